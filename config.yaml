@@ -1,0 +1,81 @@
+# Everything an analyst chooses. docs/configuration.md lists every key.
+title: Hormone therapy and osteoporosis treatment in Sweden
+seed: 2004
+
+synthetic:
+  women: 1700000                    # size of the generated delivery `synthetic`
+
+input_sets:
+  published: {tables: sweden_2003}
+  register:
+    tables: sweden_2003             # fills whatever the deliveries do not give
+    deliveries: [synthetic]         # folders under raw/registers/, oldest first
+    tails: {fractures: logistic}    # logistic, linear or flat, by event or group
+
+# Relative risks are those of the Women's Health Initiative: Zethraeus and others (2004), Table A1.
+# Costs are SEK a year in 2003 prices, for the drug and physician visits.
+therapies:
+  combined:
+    years: 5
+    annual_cost: 2972
+    relieves_symptoms: true
+    effects:                        # by event or event group
+      hip_fracture: {rr: 0.66, ci: [0.45, 0.98], offset_years: 5}
+      vertebral_fracture: {rr: 0.66, ci: [0.44, 0.98], offset_years: 5}
+      wrist_fracture: {rr: 0.77, ci: [0.69, 0.86], offset_years: 5}
+      breast_cancer: {rr: 1.26, ci: [1.00, 1.59]}
+      colorectal_cancer: {rr: 0.63, ci: [0.43, 0.92]}
+      chd: {rr: 1.29, ci: [1.02, 1.63]}
+      stroke: {rr: 1.41, ci: [1.07, 1.85]}
+      vte: {rr: 2.11, ci: [1.58, 2.82]}
+  oestrogen_only:
+    years: 5
+    annual_cost: 2078
+    relieves_symptoms: true
+    effects:                        # only the significant ones, as inferred from the paper's Table 4
+      hip_fracture: {rr: 0.61, ci: [0.41, 0.91], offset_years: 5}
+      vertebral_fracture: {rr: 0.62, ci: [0.42, 0.93], offset_years: 5}
+      wrist_fracture: {rr: 0.70, ci: [0.63, 0.79], offset_years: 5}
+      stroke: {rr: 1.39, ci: [1.10, 1.77]}
+
+analyses:
+  hrt:
+    model: hrt_2004
+    input_sets: [published, register]
+    willingness_to_pay: 600000
+    discount: {costs: 0.03, effects: 0.03}
+    added_years_costs: true
+    symptom_timing: paper           # credits 4.5 years for five, as the paper appears to; default: full
+    precision: {cost: 50, qalys: 0.0005}    # largest standard error of a difference
+
+    populations:
+      intact_50: {age: 50, symptom_loss: 0.29, symptom_years: 5, therapies: [combined]}
+      intact_55: {age: 55, symptom_loss: 0.29, symptom_years: 5, therapies: [combined]}
+      intact_60: {age: 60, symptom_loss: 0.29, symptom_years: 5, therapies: [combined]}
+      hysterectomised_50: {age: 50, symptom_loss: 0.29, symptom_years: 5, therapies: [oestrogen_only]}
+      hysterectomised_55: {age: 55, symptom_loss: 0.29, symptom_years: 5, therapies: [oestrogen_only]}
+      hysterectomised_60: {age: 60, symptom_loss: 0.29, symptom_years: 5, therapies: [oestrogen_only]}
+
+    # A scenario changes any setting of the analysis or the population; `therapy` changes every therapy.
+    scenarios:
+      no_added_years_cost: {added_years_costs: false}
+      discount_5: {discount: {costs: 0.05, effects: 0.05}}
+      discount_costs_only: {discount: {costs: 0.03, effects: 0}}
+      no_discounting: {discount: {costs: 0, effects: 0}}
+      mild_symptoms: {symptom_loss: 0.18}
+      severe_symptoms: {symptom_loss: 0.42}
+      no_symptoms: {symptom_loss: 0}
+      three_years: {symptom_years: 3, therapy: {years: 3}}
+      no_offset: {therapy: {effects: {fractures: {offset_years: 0}}}}
+      ten_year_offset: {therapy: {effects: {fractures: {offset_years: 10}}}}
+      half_mortality: {scale: {background_mortality: 0.5}}
+      therapy_cost_x1_5: {scale: {therapy_cost: 1.5}}
+      half_nonskeletal_loss:
+        scale: {quality_loss: {chd: 0.5, stroke: 0.5, vte: 0.5, breast_cancer: 0.5, colorectal_cancer: 0.5}}
+      no_effect_chd: {therapy: {effects: {chd: {rr: 1}}}}
+      no_effect_stroke: {therapy: {effects: {stroke: {rr: 1}}}}
+      no_effect_vte: {therapy: {effects: {vte: {rr: 1}}}}
+      no_effect_colorectal_cancer: {therapy: {effects: {colorectal_cancer: {rr: 1}}}}
+      no_effect_breast_cancer: {therapy: {effects: {breast_cancer: {rr: 1}}}}
+      no_effect_fractures: {therapy: {effects: {fractures: {rr: 1}}}}
+      full_symptom_years: {symptom_timing: full}

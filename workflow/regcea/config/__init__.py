@@ -1,0 +1,1 @@
+"""What an analyst chooses: config.yaml and the model definitions it names."""

@@ -1,0 +1,104 @@
+"""An analysis: a model, its input sets, populations and scenarios, and how uncertainty is explored."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from regcea.config.case import Method, Patients
+from regcea.config.input_set import Age
+from regcea.config.therapy import Amount
+from regcea.settings import Label, Name, Settings, Share
+
+MOST_DRAWS = 100_000
+MOST_SCENARIOS = 500
+MOST_POPULATIONS = 200
+
+
+class Population(Patients):
+    therapies: Annotated[list[Label], Field(min_length=1, max_length=50)]
+    """The therapies compared with `no_treatment` and with each other."""
+
+
+class Survey(Settings):
+    sd: Annotated[float, Field(gt=0, le=1)]
+    """Standard deviation between respondents."""
+    n: Annotated[int, Field(ge=2)]
+    """Number of respondents."""
+
+
+class Assumptions(Settings):
+    """Coefficients of variation for values that come with no uncertainty. 0 holds them fixed."""
+
+    incidence: Share = 0
+    """Of a published incidence curve."""
+    event_mortality: Share = 0
+    """Of the hazard of death after an event."""
+    event_costs: Share = 0
+    """Of an event's cost."""
+    quality_loss: Share = 0
+    """Of the gap between an event's quality weight and the well weight."""
+    added_years_costs: Share = 0
+    """Of the costs of added years."""
+
+
+class Psa(Settings):
+    draws: Annotated[int, Field(ge=10, le=MOST_DRAWS)] = 2000
+    """Number of parameter draws."""
+    draws_per_job: Annotated[int, Field(ge=1)] = 500
+    """Draws in one Snakemake job. It does not change any result."""
+    symptom_loss: Survey | None = None
+    """The survey behind `symptom_loss`. Without one it is held fixed."""
+    assume: Assumptions = Assumptions()
+    """Coefficients of variation for values that come with no uncertainty. 0 holds them fixed."""
+
+
+class Search(Settings):
+    setting: str
+    """A numeric setting, as in a scenario with dots between the keys: `therapy.annual_cost`."""
+    between: tuple[float, float]
+    """The lowest and highest value to try."""
+
+    @model_validator(mode="after")
+    def _low_then_high(self) -> Self:
+        if self.between[0] >= self.between[1]:
+            raise ValueError("between must be [low, high]")
+        return self
+
+
+class InterventionThresholds(Settings):
+    population: Label
+    """The population whose age and relative risk are varied."""
+    ages: Annotated[list[Age], Field(min_length=1, max_length=121)]
+    """The starting ages."""
+    event: str
+    """The event whose ten-year probability is given at the threshold."""
+
+
+class FromEvidence(Settings):
+    evidence: Name
+    """A study under `evidence` that gives the value of a QALY."""
+
+
+class Analysis(Method):
+    model: Name
+    """A definition in model/definitions/, the study's own or the package's."""
+    input_sets: Annotated[list[Name], Field(min_length=1)]
+    """The input sets to run it on. Each later one is also compared with the first, in `attribution`."""
+    populations: Annotated[dict[Label, Population], Field(min_length=1, max_length=MOST_POPULATIONS)]
+    """The populations, by name."""
+    scenarios: Annotated[dict[Label, dict[str, Any]], Field(max_length=MOST_SCENARIOS)] = {}
+    """Changes to the base case, by name."""
+    willingness_to_pay: Amount | FromEvidence = 600_000  # type: ignore[assignment]
+    """The value of a QALY, or `{evidence: STUDY}` to take it, with its uncertainty, from a study."""
+    psa: Psa | None = None
+    """Probabilistic analysis of the base case. Absent: none."""
+    one_way: Annotated[dict[str, tuple[float, float]], Field(max_length=100)] = {}
+    """Settings to vary one at a time, each with `[low, high]`. Relative risks with an interval always are."""
+    thresholds: Annotated[dict[Label, Search], Field(max_length=50)] = {}
+    """Searches, by name, for the value of a setting at which the verdict flips."""
+    intervention_thresholds: InterventionThresholds | None = None
+    """By age, the relative risk at which therapy becomes cost-effective."""
+    printed: Name | None = None
+    """A folder under raw/published/ with printed results to show beside ours, in `validation`."""
+    printed_status: Literal["reproduction", "comparison"] = "comparison"
+    """`reproduction` claims that the first input set holds the publication's own inputs."""

@@ -1,0 +1,131 @@
+"""A model definition: its events, their groups, and the rules that join them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from regcea import shipped
+from regcea.errors import ConfigError, nearest
+from regcea.files.yaml import read_yaml
+from regcea.settings import Label, Settings, merge, parse
+
+MOST_EVENTS = 30
+Phase = Literal["first", "later"]
+EventName = Annotated[str, Field(pattern=r"^\w{1,100}$")]
+T = TypeVar("T")
+
+
+class Successors(Settings):
+    first: list[str]
+    """The events or groups that can happen in the first year after it."""
+    later: list[str]
+    """Those that can happen in later years."""
+
+
+def _both_phases(given: Any) -> Any:
+    return {"first": given, "later": given} if isinstance(given, list) else given
+
+
+class Event(Settings):
+    label: Label | None = None
+    """Its name in the report."""
+    group: EventName | None = None
+    """A name that settings can use for several events at once."""
+    codes: list[str] = []
+    """Beginnings of the main diagnosis, or ranges of them. An event with codes is derived from deliveries."""
+    register_costs: list[Phase] = ["first", "later"]
+    """The phases whose direct cost is taken from deliveries, if the event has codes."""
+    mortality: Literal["weibull", "attributed", "none"] = "weibull"
+    """`weibull`: by age at the event and years since. `attributed`: a share of the observed excess."""
+    years: Annotated[int, Field(ge=1)] | None = None
+    """How long its consequences last. Default: for life."""
+    later_loss: bool = True
+    """Whether it lowers quality of life after the first year."""
+    later_cost: bool = True
+    """Whether it costs anything after the first year."""
+    followed_by: Annotated[Successors, BeforeValidator(_both_phases)] | None = None
+    """The events or groups that can happen while its consequences last. Default: all."""
+    raises: dict[str, Annotated[float, Field(ge=1, le=100)]] = {}
+    """Relative risks of other events or groups for the rest of her life. Of several, the highest counts."""
+
+
+class Combine(Settings):
+    mortality: Literal["highest", "added"] = "highest"
+    """`added` sums each event's excess over background mortality."""
+    quality: Literal["lowest", "multiplied"] = "lowest"
+    """`multiplied` multiplies each event's share of the well weight."""
+    cost: Literal["highest", "added"] = "highest"
+    """`highest` takes the event whose direct plus indirect cost is highest."""
+
+
+class Definition(Settings):
+    title: Label = "Untitled model"
+    """Its name in the report."""
+    source: str = ""
+    """The publication it follows."""
+    last_age: Annotated[int, Field(ge=1, le=120)] = 100
+    """The age of the last stage."""
+    background: Literal["other_cause", "all_cause"] = "other_cause"
+    """The mortality of the well, and the floor under every event's."""
+    memory: Literal["history", "latest"] = "history"
+    """`history`: every earlier event counts. `latest`: a new event replaces the one before it."""
+    combine: Combine = Combine()
+    """How the events in a history join."""
+    risk_group: EventName | None = None
+    """The event or group that a population's `relative_risk` applies to when it is one number."""
+    events: Annotated[dict[EventName, Event], Field(min_length=1, max_length=MOST_EVENTS)]
+    """The events, by name."""
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        if clash := self.events.keys() & {"well", *(event.group for event in self.events.values())}:
+            raise ValueError(f"events.{min(clash)}: an event cannot be called 'well' or share a group's name")
+        used = {"risk_group": [self.risk_group] if self.risk_group else []}
+        for name, event in self.events.items():
+            after = event.followed_by
+            used[f"events.{name}.followed_by"] = after.first + after.later if after else []
+            used[f"events.{name}.raises"] = list(event.raises)
+        for key, names in used.items():
+            for name in names:
+                if name not in self.names:
+                    raise ValueError(f"{key}: '{name}' is no event or group. {nearest(name, self.names)}")
+        return self
+
+    @property
+    def names(self) -> set[str]:
+        """Every event and group."""
+        return {*self.events, *(event.group for event in self.events.values() if event.group)}
+
+    def members(self, name: str) -> list[str]:
+        return [key for key, event in self.events.items() if name in (key, event.group)]
+
+    def by_event(self, values: Mapping[str, T]) -> dict[str, T]:
+        """Values given by event or group, by event. An event's own value stands before its group's."""
+        groups_first = sorted(values, key=lambda name: name in self.events)
+        return {event: values[name] for name in groups_first for event in self.members(name)}
+
+
+def definition_files(study: Path) -> dict[str, Path]:
+    """The definitions by name. A study's own stand before the package's."""
+    folders = (shipped.DEFINITIONS, study / "model" / "definitions")
+    return {file.stem: file for folder in folders for file in sorted(folder.glob("*.y*ml"))}
+
+
+def read_definition(name: str, study: Path = Path()) -> Definition:
+    """A definition, laid over the one that it `extends`."""
+    files = definition_files(study)
+    return parse(Definition, _laid_over(name, files, ()), files[name])
+
+
+def _laid_over(name: str, files: dict[str, Path], children: tuple[str, ...]) -> dict[str, Any]:
+    given = read_yaml(files[name])
+    parent = given.pop("extends", None)
+    if parent is None:
+        return given
+    if not isinstance(parent, str) or parent not in files:
+        raise ConfigError(f"{files[name]}: extends: there is no model '{parent}'. {nearest(parent, files)}")
+    if parent in (name, *children):
+        raise ConfigError(f"{files[name]}: extends: '{parent}' leads back to this file. Give it another name.")
+    return merge(_laid_over(parent, files, (*children, name)), given)

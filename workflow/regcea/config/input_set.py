@@ -1,0 +1,48 @@
+"""An input set: which published tables and deliveries give the model its inputs, and how."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from regcea.config.definition import Phase
+from regcea.settings import Name, Settings, Share
+
+Tail = Literal["logistic", "linear", "flat"]
+Age = Annotated[int, Field(ge=0, le=120)]
+
+
+class InputSet(Settings):
+    tables: Name
+    """The folder under raw/published/ that fills whatever the deliveries do not give."""
+    deliveries: Annotated[list[Name], Field(max_length=50)] = []
+    """Folders under raw/registers/, oldest first. Where two overlap the later one stands."""
+    evidence: list[Name] = []
+    """Studies under `evidence` whose costs or quality weights replace those from the other sources."""
+    sex: Literal["female", "male", "both"] = "female"
+    """Whose stays, deaths and person-years count."""
+    first_age: Age = 50
+    """The youngest age at admission that counts, and the start of the first age band."""
+    band_years: Annotated[int, Field(ge=1, le=50)] = 5
+    """The width of the age bands."""
+    open_band_age: Age = 90
+    """Where the last, open band starts."""
+    events: list[str] | None = None
+    """The events or groups to derive from the deliveries. Default: every event that has codes."""
+    codes: dict[str, list[str]] = {}
+    """Code lists by event, in place of the definition's."""
+    washout_days: Annotated[int, Field(ge=0, le=3650)] = 0
+    """An admission this soon after an earlier stay for the same event is the same episode."""
+    tails: dict[str, Tail] = {}
+    """Incidence above the last closed band, by event or group. Default: `flat` given an open band, else `linear`."""
+    costs: dict[str, list[Phase]] = {}
+    """The phases whose direct cost comes from the deliveries, by event or group, in place of the definition's."""
+    use_published: list[str] = []
+    """Events or groups that take the published value where the deliveries cannot support an estimate."""
+    bootstrap: Annotated[int, Field(ge=0, le=10_000)] = 0
+    """Resamples by person behind the covariance of each Weibull fit. 0: the likelihood's own."""
+    background_mortality: Literal["tables", "deliveries"] | None = None
+    """Default: the deliveries if they hold national deaths or a life table, else the tables."""
+    attributed_share: Share = 0.3
+    """The share of excess mortality that is ascribed to an event whose mortality is `attributed`."""
+    price_year: Annotated[int, Field(ge=1900, le=2200)] | None = None
+    """The year whose prices all costs are given in. Default: that of the tables."""

@@ -1,0 +1,115 @@
+"""A study: its config with the definitions that it names, read and checked before any job starts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from regcea.config.analysis import Analysis, FromEvidence
+from regcea.config.case import Case, Method, change
+from regcea.config.definition import Definition, Event, definition_files, read_definition
+from regcea.config.input_set import InputSet
+from regcea.config.therapy import Therapy
+from regcea.errors import ConfigError, Problems, nearest
+from regcea.files.yaml import read_yaml
+from regcea.settings import Label, Name, Settings, merge, parse
+
+BASE = "base"
+NO_TREATMENT = "no_treatment"
+DEFAULT_MODEL = "hrt_2004"
+
+
+class Synthetic(Settings):
+    women: Annotated[int, Field(ge=1000, le=50_000_000)] = 1_700_000
+    """Women aged 50 or more in the delivery `synthetic`."""
+
+
+class Config(Settings):
+    title: Label = "Cost-effectiveness results"
+    """The title of the report."""
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 2004
+    """Fixes every random number: the synthetic delivery, the simulation and the draws."""
+    memory_gb: Annotated[float, Field(ge=1, le=10_000)] = 4
+    """The most memory that the jobs on register data may use. Beyond it they work on disk."""
+    synthetic: Synthetic = Synthetic()
+    """The delivery `synthetic`, which is generated when an input set names it."""
+    input_sets: Annotated[dict[Name, InputSet], Field(max_length=50)] = {}
+    """Where the model's inputs come from, by name."""
+    therapies: Annotated[dict[Label, Therapy], Field(max_length=500)] = {}
+    """The therapies, by name."""
+    analyses: Annotated[dict[Name, Analysis], Field(max_length=50)] = {}
+    """The analyses, by name."""
+
+
+@dataclass(frozen=True)
+class Study:
+    config: Config
+    definitions: dict[str, Definition]
+    files: tuple[Path, ...] = ()
+
+    @property
+    def deliveries(self) -> list[str]:
+        return sorted({name for chosen in self.config.input_sets.values() for name in chosen.deliveries})
+
+    def definition(self, analysis: str) -> Definition:
+        return self.definitions[self.config.analyses[analysis].model]
+
+    def definition_for(self, input_set: str) -> Definition:
+        """The events of every model that runs on the input set, to the highest last age among them.
+
+        An input set that no analysis uses has the default model's events and any that it gives codes for.
+        """
+        using = [self.definition(name) for name, a in self.config.analyses.items() if input_set in a.input_sets]
+        if not using:
+            default = self.definitions[DEFAULT_MODEL]
+            own = {name: Event() for name in self.config.input_sets[input_set].codes if name not in default.names}
+            return default.model_copy(update={"events": default.events | own})
+        events = {name: event for definition in reversed(using) for name, event in definition.events.items()}
+        return Definition.model_construct(events=events, last_age=max(d.last_age for d in using))
+
+    def case(self, analysis: str, population: str, scenario: str = BASE) -> Case:
+        """A value of a QALY that comes from evidence is left at its default, for the caller to fill in."""
+        chosen = self.config.analyses[analysis]
+        patients = chosen.populations[population]
+        from_evidence = isinstance(chosen.willingness_to_pay, FromEvidence)
+        method = set(Method.model_fields) - ({"willingness_to_pay"} if from_evidence else set())
+        case = Case(
+            **chosen.model_dump(include=method),
+            **patients.model_dump(exclude={"therapies"}),
+            therapies={name: self.config.therapies[name] for name in patients.therapies},
+        )
+        if scenario == BASE:
+            return case
+        key = f"analyses.{analysis}.scenarios.{scenario}"
+        return change(case, chosen.scenarios[scenario], self.definition(analysis), self.where, key)
+
+    @property
+    def where(self) -> str:
+        return " + ".join(map(str, self.files)) or "config"
+
+
+def read_study(
+    folder: Path = Path(), configfiles: Iterable[Path] = (), overrides: dict[str, Any] | None = None
+) -> Study:
+    """config.yaml with further config files and single values laid over it, as Snakemake does."""
+    main = folder / "config.yaml"
+    files = (*([main] if main.exists() else []), *configfiles)
+    if not files:
+        raise ConfigError(f"There is no config.yaml in {folder.resolve()}. `regcea init DIR` starts a study.")
+    given: dict[str, Any] = {}
+    for changes in (*map(read_yaml, files), overrides or {}):
+        given = merge(given, changes)
+    where = " + ".join(map(str, files))
+    config = parse(Config, given, where)
+
+    problems, definitions, known = Problems(), {}, definition_files(folder)
+    for key, model in {"": DEFAULT_MODEL, **{name: a.model for name, a in config.analyses.items()}}.items():
+        if model not in known:
+            problems.add(f"{where}: analyses.{key}.model: there is no model '{model}'. {nearest(model, known)}")
+        elif model not in definitions:
+            with problems.collect():
+                definitions[model] = read_definition(model, folder)
+    problems.raise_any(ConfigError)
+    return Study(config, definitions, files)

@@ -1,0 +1,130 @@
+"""SHA-256 of raw files and of the code behind a step. Dates cannot tell: delivered files keep old ones."""
+
+import ast
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from functools import cache
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+
+# Import names and distribution names of the libraries that can move a number.
+LIBRARIES = {
+    "duckdb": "duckdb",
+    "lifelines": "lifelines",
+    "matplotlib": "matplotlib",
+    "numba": "numba",
+    "numpy": "numpy",
+    "pandas": "pandas",
+    "pyarrow": "pyarrow",
+    "pyreadstat": "pyreadstat",
+    "python_calamine": "python-calamine",
+    "scipy": "scipy",
+    "statsmodels": "statsmodels",
+}
+_PACKAGES = ("regcea", "regcea_model")
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def files_under(paths: Iterable[Path]) -> list[Path]:
+    """The files named, and those in the folders named, less what editors and file managers leave behind."""
+    found = [file for path in paths for file in (path.rglob("*") if path.is_dir() else [path])]
+    litter = (".", "~$", "Thumbs.db", "desktop.ini")
+    return sorted({file for file in found if file.is_file() and not file.name.startswith(litter)})
+
+
+class HashCache:
+    """Spares hashing gigabytes on every run. Any write or replacement changes a file's ctime or inode."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            self._known: dict[str, list[str]] = json.loads(path.read_text("utf-8"))
+        except (OSError, ValueError):
+            self._known = {}
+
+    def sha256(self, file: Path) -> str:
+        status = file.stat()
+        if status.st_size < 2**24:
+            return sha256(file)
+        stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
+        if self._known.get(str(file), [""])[0] != stamp:
+            self._known[str(file)] = [stamp, sha256(file)]
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            self._path.write_text(json.dumps(self._known), "utf-8")
+        return self._known[str(file)][1]
+
+
+def code_of(module: str) -> dict[str, str]:
+    """The hash of every source file that `module` uses, found from its imports without running them.
+
+    Templates, SQL and YAML beside a module, or in a data folder beside it, count as part of it.
+    """
+    files = {source for name in _imported_by(module) if (source := _source(name))}
+    for folder in {file.parent for file in files if file.parent.name not in _PACKAGES}:
+        files |= {file for file in files_under([folder]) if file.suffix not in (".py", ".pyc", ".nbi", ".nbc")}
+    return dict(sorted((_label(file), _source_hash(file)) for file in files))
+
+
+def libraries_of(module: str) -> dict[str, str]:
+    used = {name.partition(".")[0] for name in _imported_by(module)}
+    return {LIBRARIES[name]: _version(LIBRARIES[name]) for name in sorted(used & LIBRARIES.keys())}
+
+
+@cache
+def _imported_by(module: str) -> frozenset[str]:
+    found: set[str] = set()
+    waiting = [module]
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += _imports(name)
+    return frozenset(found)
+
+
+@cache
+def _imports(module: str) -> list[str]:
+    def names(source: Path) -> Iterator[str]:
+        for node in ast.walk(ast.parse(source.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and node.module:
+                yield node.module
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+    source = _source(module)
+    return list(names(source)) if source else []
+
+
+@cache
+def _source(module: str) -> Path | None:
+    package, *inside = module.split(".")
+    if package not in _PACKAGES:
+        return None
+    path = _folder(package).joinpath(*inside)
+    return next((file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file()), None)
+
+
+@cache
+def _folder(package: str) -> Path:
+    spec = find_spec(package)
+    assert spec and spec.origin
+    return Path(spec.origin).parent
+
+
+def _label(file: Path) -> str:
+    folder = next(_folder(package) for package in _PACKAGES if file.is_relative_to(_folder(package)))
+    return file.relative_to(folder.parent).as_posix()
+
+
+_source_hash = cache(sha256)
+_version = cache(version)

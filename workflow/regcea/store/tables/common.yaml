@@ -1,0 +1,17 @@
+# Columns that mean the same in every table: name: [type, comment]. A table lists them by name alone.
+columns:
+  analysis: [VARCHAR, Name of the analysis in the config]
+  input_set: [VARCHAR, Name of the input set in the config]
+  population: [VARCHAR, Name of the population in the config]
+  scenario: [VARCHAR, "Name of the scenario in the config, or base"]
+  strategy: [VARCHAR, "Name of the therapy in the config, or no_treatment"]
+  delivery: [VARCHAR, Name of the folder under raw/registers/]
+  event: [VARCHAR, Name of the event in the model definition]
+  age: [INTEGER, Age in completed years]
+  age_from: [INTEGER, 'First age of the band, in years']
+  age_to: [INTEGER, 'Last age of the band, in years; null for an open band']
+  phase: [VARCHAR, 'first: the first year after the event; later: every year after that']
+  origin: [VARCHAR, 'How the value came about: published, derived, interpolated, extrapolated, stand_in or calibrated']
+  source: [VARCHAR, 'The publication and table, the deliveries or the evidence study behind the value']
+  synthetic: [BOOLEAN, True where the value rests on synthetic data]
+  job: [VARCHAR, 'One run of a rule: its name and wildcards']

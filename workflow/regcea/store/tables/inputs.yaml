@@ -1,0 +1,154 @@
+# Tables of the database. A column is [type, comment with its unit], or empty for one in common.yaml.
+input_sets:
+  about: One row for each input set
+  columns:
+    input_set:
+    tables: [VARCHAR, Folder under raw/published/]
+    citation: [VARCHAR, Publication behind those tables]
+    deliveries: [VARCHAR, 'Names of the deliveries, oldest first; null for none']
+    sex: [VARCHAR, 'female, male or both']
+    currency: [VARCHAR, Currency of every cost in the input set and in results from it]
+    price_year: [INTEGER, Year whose prices the costs are given in]
+    synthetic:
+
+incidence_observed:
+  about: Index events and person-time in the deliveries. Bands with 1 to 4 cases are pooled
+  columns:
+    input_set:
+    event:
+    age_from:
+    age_to:
+    cases: [BIGINT, Number of index events]
+    person_years: [DOUBLE, 'Time at risk, in years']
+    synthetic:
+
+incidence_bands:
+  about: The rates, published or observed, that each incidence curve is drawn through
+  columns:
+    input_set:
+    event:
+    age_from:
+    age_to:
+    rate: [DOUBLE, Events per person-year]
+    cases: [BIGINT, Number of index events; null for a published rate]
+    tail: [VARCHAR, 'How the curve goes on above the last closed band: logistic, linear or flat']
+    origin:
+    source:
+    synthetic:
+
+incidence:
+  about: Risk of each event by single age, without therapy
+  columns:
+    input_set:
+    event:
+    age:
+    risk: [DOUBLE, Annual probability]
+    origin:
+    source:
+    synthetic:
+
+risk_functions:
+  about: Logistic risk functions, which stand in place of incidence for the events they name
+  columns:
+    input_set:
+    event:
+    term: [VARCHAR, 'intercept, or risk factors and age joined by *']
+    coefficient: [DOUBLE, Log odds of the annual risk per unit of the term]
+    origin:
+    source:
+    synthetic:
+
+weibull:
+  about: 'Survival k years after an event: S(k) = exp(-exp(alpha + beta * age_at_event) * k^p)'
+  columns:
+    input_set:
+    event:
+    alpha: [DOUBLE, 'Log of the cumulative hazard over the first year, at age 0']
+    beta: [DOUBLE, Log hazard ratio per year of age at the event]
+    p: [DOUBLE, 'Shape, without unit; below 1 the hazard falls with time']
+    se_alpha: [DOUBLE, Standard error of alpha; null where none is published]
+    se_beta: [DOUBLE, Standard error of beta]
+    se_p: [DOUBLE, Standard error of p]
+    cov_alpha_beta: [DOUBLE, Covariance of alpha and beta]
+    cov_alpha_p: [DOUBLE, Covariance of alpha and p]
+    cov_beta_p: [DOUBLE, Covariance of beta and p]
+    patients: [BIGINT, Number of index events in the fit]
+    deaths: [BIGINT, Number of them that ended in death]
+    origin:
+    source:
+    synthetic:
+
+background_mortality:
+  about: Mortality of the population by single age
+  columns:
+    input_set:
+    age:
+    all_cause: [DOUBLE, Annual probability of death]
+    other_cause: [DOUBLE, Annual probability of death from causes outside the model; null without deaths by cause]
+    origin:
+    source:
+    synthetic:
+
+event_mortality:
+  about: Mortality after an event, before background mortality is put under it as a floor
+  columns:
+    input_set:
+    event:
+    age_at_event: [INTEGER, 'Age in the first year after the event, in years']
+    year: [INTEGER, Year after the event; 1 is the first]
+    risk: [DOUBLE, Annual probability of death]
+    origin:
+    source:
+    synthetic:
+
+event_costs:
+  about: Yearly cost of an event, by current age
+  columns:
+    input_set:
+    event:
+    phase:
+    kind: [VARCHAR, direct or indirect]
+    age_from:
+    age_to:
+    cost: [DOUBLE, "Cost per year, in the input set's currency and price year"]
+    se: [DOUBLE, 'Standard error, in the same unit; null where none is published']
+    patients: [BIGINT, Number of index events behind the mean; null for a published cost]
+    origin:
+    source:
+    synthetic:
+
+quality_of_life:
+  about: Quality-of-life weights by current age. The event well, with no phase, is the weight without any event
+  columns:
+    input_set:
+    event:
+    phase:
+    age_from:
+    age_to:
+    weight: [DOUBLE, From 0 (dead) to 1 (full health)]
+    se: [DOUBLE, Standard error of the weight; null where none is published]
+    origin:
+    source:
+    synthetic:
+
+added_years_costs:
+  about: Consumption minus production of everyone alive
+  columns:
+    input_set:
+    age_from:
+    age_to:
+    cost: [DOUBLE, "Cost per year, in the input set's currency and price year"]
+    se: [DOUBLE, 'Standard error, in the same unit; null where none is published']
+    origin:
+    source:
+    synthetic:
+
+filters:
+  about: Rows left after each filter of a derivation
+  columns:
+    job:
+    input_set:
+    event:
+    position: [INTEGER, 'Order of the filter in its job, from 1']
+    filter: [VARCHAR, What the rows that are left have in common]
+    rows: [BIGINT, Number of rows left]
