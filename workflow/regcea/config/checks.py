@@ -7,6 +7,7 @@ from typing import Any
 
 from regcea.config.case import Case, change, nested
 from regcea.config.definition import Definition
+from regcea.config.evidence import evidence_faults
 from regcea.config.study import BASE, NO_TREATMENT, Study
 from regcea.errors import ConfigError, Problems, nearest
 
@@ -24,6 +25,8 @@ def check_study(study: Study, folder: Path = Path()) -> None:
                 problems.add(f"{study.where}: {fault}")
 
     report(_names(study, folder))
+    report(_repeated("evidence", study.config.evidence))
+    report(evidence_faults(study.config, folder, study.definition_for))
     problems.raise_any(ConfigError)
     for name in study.config.input_sets:
         report(_input_set(study, name))

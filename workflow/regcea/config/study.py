@@ -10,6 +10,7 @@ from pydantic import Field
 from regcea.config.analysis import Analysis, FromEvidence
 from regcea.config.case import Case, Method, change
 from regcea.config.definition import Definition, Event, definition_files, read_definition
+from regcea.config.evidence import Evidence
 from regcea.config.input_set import InputSet
 from regcea.config.therapy import Therapy
 from regcea.errors import ConfigError, Problems, nearest
@@ -37,6 +38,8 @@ class Config(Settings):
     """The delivery `synthetic`, which is generated when an input set names it."""
     input_sets: Annotated[dict[Name, InputSet], Field(max_length=50)] = {}
     """Where the model's inputs come from, by name."""
+    evidence: Annotated[dict[Name, Evidence], Field(max_length=200)] = {}
+    """Studies of patient-level data or printed tables, by name."""
     therapies: Annotated[dict[Label, Therapy], Field(max_length=500)] = {}
     """The therapies, by name."""
     analyses: Annotated[dict[Name, Analysis], Field(max_length=50)] = {}
