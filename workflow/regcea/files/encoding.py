@@ -1,0 +1,47 @@
+"""Which encoding a text file is in."""
+
+import codecs
+import re
+from typing import IO
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Windows, DOS and Macintosh: Excel saves CSV in each. They put Western letters on different bytes.
+_WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
+_WESTERN_TEXT = re.compile("[åäöæøüéèêëáàâãíìîïóòôõúùûñçß\xa0–—\u2019\u2018“”€£°±§µ×·½²®©…«»]", re.IGNORECASE)
+_BLOCK = 2**22
+
+
+def find_encoding(file: IO[bytes], given: str | None = None) -> str | None:
+    """What a byte-order mark says, else `given`, else what the bytes show; None if they do not."""
+    block = file.read(_BLOCK)
+    marked = next((name for mark, name in _MARKS.items() if block.startswith(mark)), None)
+    if known := marked or given:
+        return known
+    for name, zeros in (("utf-16-le", block[1:400:2]), ("utf-16-be", block[0:400:2])):
+        if zeros.count(0) > 0.7 * len(zeros):
+            return name
+    while block and block.isascii():
+        block = file.read(_BLOCK)
+    block += file.readline(_BLOCK)
+    try:
+        block.decode("utf-8")
+    except UnicodeDecodeError:
+        return _western_page(block)
+    return "utf-8"
+
+
+def _western_page(block: bytes) -> str | None:
+    """The code page in which the bytes are the odd accented letter among plain ones."""
+    runs = re.findall(rb"[\x80-\xff]+", block)
+    if sum(len(run) > 3 for run in runs) > len(runs) / 10:
+        return None
+    high = b"".join(runs)
+    share = {page: len(_WESTERN_TEXT.findall(high.decode(page, "replace"))) / len(high) for page in _WESTERN_PAGES}
+    best = max(share, key=lambda page: share[page])
+    return best if share[best] >= 0.9 else None

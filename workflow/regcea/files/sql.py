@@ -1,0 +1,47 @@
+"""The one way to open a working DuckDB, and to put a user's text into SQL."""
+
+import os
+from pathlib import Path
+from uuid import uuid4
+
+import duckdb
+
+SPILL = Path("derived/confidential/spill")
+
+# Python, the libraries and the batch being read live outside DuckDB's limit, which is itself not exact.
+_OUTSIDE_MB = 400
+_DUCKDB_SHARE = 0.6
+_MB_PER_THREAD = 200
+
+
+def connect(threads: int = 1, memory_mb: int = 1000, spill: Path | None = SPILL) -> duckdb.DuckDBPyConnection:
+    """An in-memory database that keeps the whole process within `memory_mb` and never uses the network.
+
+    What does not fit goes to a folder of its own under `spill`, which DuckDB removes on closing.
+    Rows come in no fixed order without ORDER BY.
+    """
+    limit = max(int((memory_mb - _OUTSIDE_MB) * _DUCKDB_SHARE), _MB_PER_THREAD)
+    if spill:
+        spill.mkdir(parents=True, exist_ok=True)
+    db = duckdb.connect(
+        config={
+            "threads": max(1, min(threads, os.cpu_count() or 1, limit // _MB_PER_THREAD)),
+            "memory_limit": f"{limit}MB",
+            "temp_directory": str(spill.resolve() / uuid4().hex) if spill else "",
+            "preserve_insertion_order": False,
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+        }
+    )
+    db.execute("SET enable_progress_bar = false")
+    return db
+
+
+def literal(text: object) -> str:
+    """`text` as an SQL string."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    """`name` as the name of a table or column."""
+    return '"' + name.replace('"', '""') + '"'

@@ -1,0 +1,1 @@
+"""From the files of a delivery to clean, linked, person-level tables."""
