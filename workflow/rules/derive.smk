@@ -1,1 +1,272 @@
-"""Rules."""
+"""From linked stays, published tables and evidence to the tables of each input set."""
+
+from regcea.derive.slices import Slices
+
+SLICES = {name: or_refuse(Slices, study, name) for name in study.config.input_sets}
+DERIVATION_MB = int(study.config.memory_gb * 1000)
+FROM_DELIVERIES = ["index_events", "observed_incidence", "weibull_fit", "survival_diagnostics", "own_control_costs"]
+FOR_EVERY_SET = ["input_set", "incidence", "background_mortality", "event_mortality", "costs", "quality_of_life"]
+
+RECORDS += [
+    f"derived/inputs/{name}/{step}.json"
+    for name, chosen in study.config.input_sets.items()
+    for step in (FROM_DELIVERIES if chosen.deliveries else []) + FOR_EVERY_SET
+]
+
+
+def if_delivered(table):
+    def files(w):
+        delivered = study.config.input_sets[w.input_set].deliveries
+        return [f"derived/inputs/{w.input_set}/{table}.parquet"] if delivered else []
+
+    return files
+
+
+def evidence_of_input_set(w):
+    return [f"derived/evidence/{name}/model_inputs.parquet" for name in study.config.input_sets[w.input_set].evidence]
+
+
+rule index_events:
+    input:
+        stays="derived/confidential/{input_set}/stays.parquet",
+        follow_up="derived/confidential/{input_set}/follow_up.parquet",
+        coverage="derived/inputs/{input_set}/coverage.parquet",
+    output:
+        index_events="derived/confidential/{input_set}/index_events.parquet",
+        filters="derived/inputs/{input_set}/index_events_filters.parquet",
+        record="derived/inputs/{input_set}/index_events.json",
+    params:
+        call=call("derive.index_events:find_index_events", settings=lambda w: SLICES[w.input_set].index_events()),
+    log:
+        "logs/index_events/{input_set}.log",
+    benchmark:
+        "logs/index_events/{input_set}.tsv"
+    threads: 2
+    resources:
+        mem_mb=DERIVATION_MB,
+        runtime=60,
+    script:
+        "step.py"
+
+
+rule observed_incidence:
+    input:
+        index_events="derived/confidential/{input_set}/index_events.parquet",
+        coverage="derived/inputs/{input_set}/coverage.parquet",
+        population="derived/inputs/{input_set}/population.parquet",
+    output:
+        incidence_observed="derived/inputs/{input_set}/incidence_observed.parquet",
+        observed="derived/inputs/{input_set}/observed.parquet",
+        record="derived/inputs/{input_set}/observed_incidence.json",
+    params:
+        call=call("derive.observed:observed_incidence", settings=lambda w: SLICES[w.input_set].observed_incidence()),
+    log:
+        "logs/observed_incidence/{input_set}.log",
+    benchmark:
+        "logs/observed_incidence/{input_set}.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "step.py"
+
+
+rule weibull_fit:
+    input:
+        index_events="derived/confidential/{input_set}/index_events.parquet",
+        coverage="derived/inputs/{input_set}/coverage.parquet",
+    output:
+        fitted="derived/inputs/{input_set}/fitted.parquet",
+        filters="derived/inputs/{input_set}/weibull_fit_filters.parquet",
+        record="derived/inputs/{input_set}/weibull_fit.json",
+    params:
+        call=call("derive.weibull:fit_events", settings=lambda w: SLICES[w.input_set].weibull_fit()),
+    log:
+        "logs/weibull_fit/{input_set}.log",
+    benchmark:
+        "logs/weibull_fit/{input_set}.tsv"
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    script:
+        "step.py"
+
+
+rule survival_diagnostics:
+    input:
+        index_events="derived/confidential/{input_set}/index_events.parquet",
+        fitted="derived/inputs/{input_set}/fitted.parquet",
+    output:
+        survival_curves="derived/inputs/{input_set}/survival_curves.parquet",
+        survival_fits="derived/inputs/{input_set}/survival_fits.parquet",
+        record="derived/inputs/{input_set}/survival_diagnostics.json",
+    params:
+        call=call("derive.diagnostics:survival_diagnostics", settings=lambda w: SLICES[w.input_set].survival_diagnostics()),
+    log:
+        "logs/survival_diagnostics/{input_set}.log",
+    benchmark:
+        "logs/survival_diagnostics/{input_set}.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    script:
+        "step.py"
+
+
+rule own_control_costs:
+    input:
+        index_events="derived/confidential/{input_set}/index_events.parquet",
+        stays="derived/confidential/{input_set}/stays.parquet",
+        coverage="derived/inputs/{input_set}/coverage.parquet",
+        price_index="derived/inputs/{input_set}/price_index.parquet",
+    output:
+        own_control="derived/inputs/{input_set}/own_control.parquet",
+        filters="derived/inputs/{input_set}/own_control_costs_filters.parquet",
+        record="derived/inputs/{input_set}/own_control_costs.json",
+    params:
+        call=call("derive.own_control:own_control_costs", settings=lambda w: SLICES[w.input_set].own_control_costs(), raw=lambda w: SLICES[w.input_set].raw("price_index")),
+    log:
+        "logs/own_control_costs/{input_set}.log",
+    benchmark:
+        "logs/own_control_costs/{input_set}.tsv"
+    threads: 2
+    resources:
+        mem_mb=DERIVATION_MB,
+        runtime=60,
+    script:
+        "step.py"
+
+
+rule input_set:
+    input:
+        evidence=evidence_of_input_set,
+        coverage=if_delivered("coverage"),
+    output:
+        input_sets="derived/inputs/{input_set}/input_sets.parquet",
+        record="derived/inputs/{input_set}/input_set.json",
+    params:
+        call=call("derive.inputs.description:describe", settings=lambda w: SLICES[w.input_set].input_set(), raw=lambda w: SLICES[w.input_set].raw()),
+    log:
+        "logs/input_set/{input_set}.log",
+    benchmark:
+        "logs/input_set/{input_set}.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "step.py"
+
+
+rule incidence:
+    input:
+        observed=if_delivered("observed"),
+    output:
+        incidence_bands="derived/inputs/{input_set}/incidence_bands.parquet",
+        incidence="derived/inputs/{input_set}/incidence.parquet",
+        incidence_tails="derived/inputs/{input_set}/incidence_tails.parquet",
+        risk_functions="derived/inputs/{input_set}/risk_functions.parquet",
+        record="derived/inputs/{input_set}/incidence.json",
+    params:
+        call=call("derive.inputs.incidence:incidence_curves", settings=lambda w: SLICES[w.input_set].incidence(), raw=lambda w: SLICES[w.input_set].raw("incidence", "risk_functions")),
+    log:
+        "logs/incidence/{input_set}.log",
+    benchmark:
+        "logs/incidence/{input_set}.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "step.py"
+
+
+rule background_mortality:
+    input:
+        coverage=if_delivered("coverage"),
+        population=if_delivered("population"),
+        national_mortality=if_delivered("national_mortality"),
+        deaths_by_cause=if_delivered("deaths_by_cause"),
+    output:
+        background_mortality="derived/inputs/{input_set}/background_mortality.parquet",
+        record="derived/inputs/{input_set}/background_mortality.json",
+    params:
+        call=call("derive.inputs.background:background", settings=lambda w: SLICES[w.input_set].background_mortality(), raw=lambda w: SLICES[w.input_set].raw("all_cause_mortality", "deaths_by_cause")),
+    log:
+        "logs/background_mortality/{input_set}.log",
+    benchmark:
+        "logs/background_mortality/{input_set}.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "step.py"
+
+
+rule event_mortality:
+    input:
+        background_mortality="derived/inputs/{input_set}/background_mortality.parquet",
+        fitted=if_delivered("fitted"),
+    output:
+        weibull="derived/inputs/{input_set}/weibull.parquet",
+        event_mortality="derived/inputs/{input_set}/event_mortality.parquet",
+        record="derived/inputs/{input_set}/event_mortality.json",
+    params:
+        call=call("derive.inputs.mortality:mortality_after_events", settings=lambda w: SLICES[w.input_set].event_mortality(), raw=lambda w: SLICES[w.input_set].raw("weibull", "event_mortality")),
+    log:
+        "logs/event_mortality/{input_set}.log",
+    benchmark:
+        "logs/event_mortality/{input_set}.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "step.py"
+
+
+rule costs:
+    input:
+        evidence=evidence_of_input_set,
+        own_control=if_delivered("own_control"),
+        price_index=if_delivered("price_index"),
+    output:
+        event_costs="derived/inputs/{input_set}/event_costs.parquet",
+        added_years_costs="derived/inputs/{input_set}/added_years_costs.parquet",
+        record="derived/inputs/{input_set}/costs.json",
+    params:
+        call=call("derive.inputs.costs:costs", settings=lambda w: SLICES[w.input_set].costs(), raw=lambda w: SLICES[w.input_set].raw("event_costs", "added_years_costs", "price_index")),
+    log:
+        "logs/costs/{input_set}.log",
+    benchmark:
+        "logs/costs/{input_set}.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "step.py"
+
+
+rule quality_of_life:
+    input:
+        evidence=evidence_of_input_set,
+    output:
+        quality_of_life="derived/inputs/{input_set}/quality_of_life.parquet",
+        record="derived/inputs/{input_set}/quality_of_life.json",
+    params:
+        call=call("derive.inputs.quality:quality_weights", settings=lambda w: SLICES[w.input_set].quality_of_life(), raw=lambda w: SLICES[w.input_set].raw("quality_of_life")),
+    log:
+        "logs/quality_of_life/{input_set}.log",
+    benchmark:
+        "logs/quality_of_life/{input_set}.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "step.py"

@@ -1,1 +1,43 @@
-"""Rules."""
+"""Writes the delivery `synthetic` from the published tables."""
+
+from regcea.published.manifest import raw_files
+from regcea.shipped import ROOT
+
+SYNTHETIC_TRUTH = Path("raw/published/sweden_2003")
+if not SYNTHETIC_TRUTH.is_dir():
+    SYNTHETIC_TRUTH = ROOT / SYNTHETIC_TRUTH
+
+if "synthetic" in study.deliveries:
+    RECORDS.append("derived/synthetic.json")
+    TRUTH_FILES = or_refuse(
+        raw_files, SYNTHETIC_TRUTH, "incidence", "weibull", "all_cause_mortality", "event_costs", "price_index"
+    )
+
+    rule synthetic_delivery:
+        output:
+            delivery="raw/registers/synthetic/delivery.yaml",
+            inpatient="raw/registers/synthetic/ut_r_par_sv.csv",
+            deaths="raw/registers/synthetic/ut_r_dors.csv",
+            population="raw/registers/synthetic/population.csv",
+            drg_weights="raw/registers/synthetic/drg_weights.csv",
+            record="derived/synthetic.json",
+        params:
+            call=call(
+                "synthetic.delivery:write_delivery",
+                settings=lambda w: {
+                    "tables": SYNTHETIC_TRUTH,
+                    "women": study.config.synthetic.women,
+                    "seed": study.config.seed,
+                },
+                raw=lambda w: TRUTH_FILES,
+            ),
+        log:
+            "logs/synthetic_delivery.log",
+        benchmark:
+            "logs/synthetic_delivery.tsv"
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=30,
+        script:
+            "step.py"

@@ -8,7 +8,9 @@ from regcea.config.definition import Phase
 from regcea.settings import Name, Settings, Share
 
 Tail = Literal["logistic", "linear", "flat"]
+Sex = Literal["female", "male", "both"]
 Age = Annotated[int, Field(ge=0, le=120)]
+Year = Annotated[int, Field(ge=1900, le=2200)]
 
 
 class InputSet(Settings):
@@ -18,8 +20,8 @@ class InputSet(Settings):
     """Folders under raw/registers/, oldest first. Where two overlap the later one stands."""
     evidence: list[Name] = []
     """Studies under `evidence` whose costs or quality weights replace those from the other sources."""
-    sex: Literal["female", "male", "both"] = "female"
-    """Whose stays, deaths and person-years count."""
+    sex: Sex | None = None
+    """Whose stays, deaths and person-years count. Default: that of the tables."""
     first_age: Age = 50
     """The youngest age at admission that counts, and the start of the first age band."""
     band_years: Annotated[int, Field(ge=1, le=50)] = 5
@@ -33,7 +35,7 @@ class InputSet(Settings):
     washout_days: Annotated[int, Field(ge=0, le=3650)] = 0
     """An admission this soon after an earlier stay for the same event is the same episode."""
     tails: dict[str, Tail] = {}
-    """Incidence above the last closed band, by event or group. Default: `flat` given an open band, else `linear`."""
+    """Incidence above the closed bands, by event or group. Default: `linear` if all bands are closed, else `flat`."""
     costs: dict[str, list[Phase]] = {}
     """The phases whose direct cost comes from the deliveries, by event or group, in place of the definition's."""
     use_published: list[str] = []
@@ -44,5 +46,5 @@ class InputSet(Settings):
     """Default: the deliveries if they hold national deaths or a life table, else the tables."""
     attributed_share: Share = 0.3
     """The share of excess mortality that is ascribed to an event whose mortality is `attributed`."""
-    price_year: Annotated[int, Field(ge=1900, le=2200)] | None = None
+    price_year: Year | None = None
     """The year whose prices all costs are given in. Default: that of the tables."""

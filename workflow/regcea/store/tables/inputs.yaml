@@ -47,6 +47,16 @@ incidence:
     source:
     synthetic:
 
+incidence_tails:
+  about: Each incidence curve under all three tails, for comparison. The model uses the table incidence
+  columns:
+    input_set:
+    event:
+    tail: [VARCHAR, 'How the curve goes on above the last closed band: logistic, linear or flat']
+    age:
+    risk: [DOUBLE, Annual probability]
+    synthetic:
+
 risk_functions:
   about: Logistic risk functions, which stand in place of incidence for the events they name
   columns:
@@ -72,10 +82,32 @@ weibull:
     cov_alpha_beta: [DOUBLE, Covariance of alpha and beta]
     cov_alpha_p: [DOUBLE, Covariance of alpha and p]
     cov_beta_p: [DOUBLE, Covariance of beta and p]
-    patients: [BIGINT, Number of index events in the fit]
-    deaths: [BIGINT, Number of them that ended in death]
+    patients: [BIGINT, 'Number of index events in the fit; null if published, or withheld to protect a small count']
+    deaths: [BIGINT, Number of them that ended in death; null likewise]
     origin:
     source:
+    synthetic:
+
+survival_curves:
+  about: Observed and fitted survival after an event, for groups of 100 or more. Each step holds at least 5 deaths
+  columns:
+    input_set:
+    event:
+    age_from:
+    age_to:
+    years: [DOUBLE, 'Time since the index admission, in years']
+    kaplan_meier: [DOUBLE, 'Kaplan-Meier probability of being alive, to three decimals']
+    weibull: [DOUBLE, 'Fitted probability of being alive, averaged over the ages in the group, to three decimals']
+    synthetic:
+
+survival_fits:
+  about: The Weibull fit beside other distributions, on the same data and with age as the covariate
+  columns:
+    input_set:
+    event:
+    distribution: [VARCHAR, 'weibull, exponential, log_normal or log_logistic']
+    log_likelihood: [DOUBLE, 'Maximised log-likelihood, with each death known to the day']
+    aic: [DOUBLE, Akaike's information criterion; lower is better]
     synthetic:
 
 background_mortality:
@@ -112,7 +144,7 @@ event_costs:
     age_to:
     cost: [DOUBLE, "Cost per year, in the input set's currency and price year"]
     se: [DOUBLE, 'Standard error, in the same unit; null where none is published']
-    patients: [BIGINT, Number of index events behind the mean; null for a published cost]
+    patients: [BIGINT, 'Number of index events behind the mean; null if published, or withheld to protect a small count']
     origin:
     source:
     synthetic:
@@ -151,4 +183,4 @@ filters:
     event:
     position: [INTEGER, 'Order of the filter in its job, from 1']
     filter: [VARCHAR, What the rows that are left have in common]
-    rows: [BIGINT, Number of rows left]
+    rows: [BIGINT, Number of rows left; null if withheld to protect a small count]

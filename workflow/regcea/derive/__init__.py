@@ -1,0 +1,1 @@
+"""From linked stays and published tables to the inputs of the model."""

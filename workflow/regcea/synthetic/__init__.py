@@ -1,0 +1,1 @@
+"""The delivery `synthetic`: invented women whose events, deaths and costs follow the published tables."""
