@@ -17,7 +17,7 @@ from pyarrow import csv as arrow_csv
 
 from regcea.errors import InputError
 from regcea.files.encoding import find_encoding
-from regcea.files.header import HEAD_ROWS, Row, blank, data_rows, find_header, names_of
+from regcea.files.header import HEAD_ROWS, Row, blank, data_rows, find_header, names_of, title_above
 from regcea.files.options import Column, FileOptions
 from regcea.files.source import Batch, Source, open_bytes
 
@@ -51,7 +51,8 @@ def open_delimited(path: Path, columns: Mapping[str, Column], options: FileOptio
     if separator == _SPACES and len(first) == len(names) + 1:  # R writes row names under no heading
         names.insert(0, "")
     body = _Body(path, encoding, options, separator, header_line, names)
-    return Source(names, body.batches, first, FileOptions(decimal="." if separator in (",", _SPACES) else None))
+    implied = FileOptions(decimal="." if separator in (",", _SPACES) else None)
+    return Source(names, body.batches, first, implied, title_above(_head_rows(head, separator), header_line))
 
 
 def _encoding_cure(path: Path, options: FileOptions) -> str:

@@ -18,7 +18,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from regcea.errors import InputError, nearest
 from regcea.files.delimited import open_delimited
-from regcea.files.header import HEAD_ROWS, data_rows, find_header, names_of
+from regcea.files.header import HEAD_ROWS, data_rows, find_header, names_of, title_above
 from regcea.files.options import Column, FileOptions
 from regcea.files.source import BATCH_CELLS, Batch, Source, check_expansion, is_packed, is_workbook, open_bytes
 
@@ -150,4 +150,6 @@ def _workbook(file: Path, path: Path, columns: Mapping[str, Column], options: Fi
         numbers = pa.array([number for number, _ in body], pa.int64())
         yield Batch(numbers, [[cells[i] for _, cells in body] for i in positions])
 
-    return Source(names, batches, first, FileOptions(date_origin="excel"))
+    return Source(
+        names, batches, first, FileOptions(date_origin="excel"), title_above(rows(sheet, header_row), header_row)
+    )

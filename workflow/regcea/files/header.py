@@ -26,7 +26,7 @@ def match_columns(
 ) -> dict[str, list[int]]:
     """The positions of each wanted column that is there. More than one means that the file is unclear."""
     plains = [plain(name) for name in names]
-    taken = {plain(column.named) for column in columns.values() if column.named}
+    taken = {plain(column.named) for column in columns.values() if column.named and not column.shared}
     free = ["?" if name in taken else name for name in plains]
     found = {}
     for key, column in columns.items():
@@ -35,6 +35,8 @@ def match_columns(
         else:
             tries = [_where(free, "_?".join(map(re.escape, plain(name).split("_")))) for name in (key, *column.aliases)]
             tries.append(_where(free, column.pattern) if column.pattern else [])
+            if column.own_name_last:
+                tries.append(tries.pop(0))
             if column.holds:
                 tries.append([i for i in _where(names_of(first), column.holds) if i < len(names) and not names[i]])
         if positions := next(filter(None, tries), None):
@@ -68,6 +70,10 @@ def find_header(
         if len(found) == len(columns) and all(score[2:]):
             break
     return best
+
+
+def title_above(head: Sequence[Row], header_row: int) -> str:
+    return " ".join(str(cell) for number, cells in head if number < header_row for cell in cells if not blank(cell))
 
 
 def _width(cells: Sequence[Any]) -> int:

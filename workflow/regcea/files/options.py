@@ -60,6 +60,10 @@ class Column:
     """A regular expression for its plain name, tried after the aliases."""
     holds: str | None = None
     """A regular expression for its first value, by which it is known if it has no name."""
+    own_name_last: bool = False
+    """Try the aliases and the pattern before the name that the caller uses."""
+    shared: bool = False
+    """Whether a column that the user `named` here may also be found as another."""
 
 
 def plain(name: object) -> str:

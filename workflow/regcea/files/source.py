@@ -37,6 +37,8 @@ class Source:
     """The first row of data, by which a column with no name may be known."""
     implied: FileOptions = FileOptions()  # noqa: RUF009
     """What the format itself says, should the values not show it."""
+    title: str = ""
+    """The text above the column names."""
 
 
 def is_packed(path: Path) -> bool:

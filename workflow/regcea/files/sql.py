@@ -1,5 +1,6 @@
 """The one way to open a working DuckDB, and to put a user's text into SQL."""
 
+import glob
 import os
 from pathlib import Path
 from uuid import uuid4
@@ -45,3 +46,12 @@ def literal(text: object) -> str:
 def identifier(name: str) -> str:
     """`name` as the name of a table or column."""
     return '"' + name.replace('"', '""') + '"'
+
+
+def parquet(path: Path) -> str:
+    """SQL that reads this one file, also if its path looks like a pattern or a partition."""
+    return f"read_parquet({literal(glob.escape(str(path)))}, hive_partitioning = false)"
+
+
+def write_parquet(db: duckdb.DuckDBPyConnection, query: str, path: Path) -> None:
+    db.execute(f"COPY ({query}) TO {literal(path)} (FORMAT parquet)")

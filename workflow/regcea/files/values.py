@@ -55,6 +55,11 @@ def read_values(cells: pa.Array | list[Any], kind: Kind, options: FileOptions) -
     return Values(each(text), each(_ids(text) if kind == "id" else text))
 
 
+def as_ids(typed: list[str]) -> list[str | None]:
+    """Values from a setting, as they would read in a column of ids or codes."""
+    return list(read_values(typed, "id", FileOptions()).first.to_pylist())
+
+
 def _as_text(cells: pa.Array | list[Any], kind: Kind) -> pa.Array:
     """A number that the format stores as one gets an exponent, so that 1.234 is not taken for thousands."""
     exact = "e0" if kind in NUMERIC else ""
