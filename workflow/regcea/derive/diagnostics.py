@@ -32,11 +32,11 @@ def survival_diagnostics(index_events: Path, fitted: pd.DataFrame, first_age: in
     """
     curves, fits = [], []
     for fit in fitted[fitted["refusal"].isna()].itertuples():
-        followed = read_patients(index_events, fit.event).query("followed")
+        patients = read_patients(index_events, fit.event)
         curves += [
-            curve.assign(event=fit.event, synthetic=fit.synthetic) for curve in _curves(followed, fit, first_age)
+            curve.assign(event=fit.event, synthetic=fit.synthetic) for curve in _curves(patients, fit, first_age)
         ]
-        survival = Survival.of(followed)
+        survival = Survival.of(patients)
         for distribution in LOG_SURVIVAL:
             _, best = survival.maximise(distribution)
             aic = 2 * free_parameters(distribution) - 2 * best
@@ -45,17 +45,17 @@ def survival_diagnostics(index_events: Path, fitted: pd.DataFrame, first_age: in
     return Diagnostics(as_table("survival_curves", *curves), as_table("survival_fits", compared))
 
 
-def _curves(followed: pd.DataFrame, fit: Any, first_age: int) -> Iterator[pd.DataFrame]:
-    if len(followed) < FEWEST_IN_CURVE:
+def _curves(patients: pd.DataFrame, fit: Any, first_age: int) -> Iterator[pd.DataFrame]:
+    if len(patients) < FEWEST_IN_CURVE:
         return
     starts = [first_age + _GROUP_YEARS * group for group in range(_GROUPS)]
-    starts = pooled_starts(starts, followed.assign(patients=1), keep_empty=False, fewest=FEWEST_IN_CURVE)
+    starts = pooled_starts(starts, patients.assign(patients=1), keep_empty=False, fewest=FEWEST_IN_CURVE)
     for position, band in bands_from(starts).iterrows():
-        group = followed[band_of(starts, followed["age"]) == position]
+        group = patients[band_of(starts, patients["age"]) == position]
         years, died = (group["days_followed"].to_numpy() + 0.5) / DAYS_A_YEAR, group["died"].to_numpy()
         points = np.append(0, curve_points(_GRID, years, died))
-        ages, patients = np.unique(group["age"], return_counts=True)
-        fitted = np.exp(-weibull_hazard(fit.alpha, fit.beta, fit.p, ages, points[:, None])) @ patients / len(group)
+        ages, counts = np.unique(group["age"], return_counts=True)
+        fitted = np.exp(-weibull_hazard(fit.alpha, fit.beta, fit.p, ages, points[:, None])) @ counts / len(group)
         observed = KaplanMeierFitter().fit(years, died).survival_function_at_times(points).to_numpy()
         shown = pd.DataFrame({"kaplan_meier": observed, "weibull": fitted}).round(CURVE_DECIMALS)
         yield shown.assign(years=points, **band)

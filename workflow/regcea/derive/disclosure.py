@@ -76,12 +76,12 @@ class Ledger:
 
 
 def release_follow_up(cells: pd.DataFrame) -> tuple[Ledger, list[int | None]]:
-    """An event's index events, those followed up and those who died, with the ledger that then holds them.
+    """The numbers of an event's index events and of those that ended in death, with the ledger that then holds them.
 
-    `cells` has the number of `patients` by `followed` and `died`. Every step that gives out counts starts here.
+    `cells` has the number of `patients` by `died`. Every step that gives out counts starts here.
     """
     ledger = Ledger(cells["patients"])
-    return ledger, [ledger.release(chosen) for chosen in (True, cells["followed"], cells["followed"] & cells["died"])]
+    return ledger, [ledger.release(chosen) for chosen in (True, cells["died"])]
 
 
 def release_funnel(counts: Sequence[int]) -> list[int | None]:

@@ -8,7 +8,7 @@ from regcea.config.input_set import Sex
 from regcea.derive.disclosure import release_funnel
 from regcea.derive.frames import as_table, filter_rows
 from regcea.errors import ConfigError, Problems
-from regcea.files.sql import connect, literal
+from regcea.files.sql import connect, literal, parquet, write_parquet
 from regcea.registers.codes import code_condition
 
 # A stay's `passed` is the number of filters that it gets through.
@@ -40,10 +40,10 @@ WINDOW this_year AS (PARTITION BY event, person, year(admitted), passed ORDER BY
 _INDEX_EVENTS = """
 SELECT event, person, admitted, age::INTEGER AS age,
     (least(exit, covers_to) - admitted)::INTEGER AS days_followed,
-    coalesce(died AND exit <= covers_to, false) AS died,
+    died AND exit <= covers_to AS died,
     (admitted - covers_from)::INTEGER AS days_covered_before,
     (covers_to - admitted)::INTEGER AS days_covered_after
-FROM candidates LEFT JOIN follow_up USING (person)
+FROM candidates JOIN follow_up USING (person)
 WHERE passed = 6
 ORDER BY event, person, admitted
 """
@@ -68,15 +68,15 @@ def find_index_events(
     year, belongs to that episode. Follow-up ends at death, emigration or the end of coverage.
     """
     with connect(threads, memory_mb, index_events.parent / "spill") as db:
-        db.read_parquet(str(stays)).create_view("stays")
-        db.read_parquet(str(follow_up)).create_view("follow_up")
+        db.execute(f"CREATE VIEW stays AS FROM {parquet(stays)}")
+        db.execute(f"CREATE VIEW follow_up AS FROM {parquet(follow_up)}")
         db.register("coverage", coverage[["year", "covers_from", "covers_to"]])
         db.execute("CREATE TABLE seen AS SELECT DISTINCT diagnosis FROM stays")
         db.execute("CREATE TABLE diagnoses (event VARCHAR, diagnosis VARCHAR)")
         for event, condition in _conditions(codes).items():
             db.execute(f"INSERT INTO diagnoses SELECT {literal(event)}, diagnosis FROM seen WHERE {condition}")
         db.execute(_CANDIDATES, {"sex": sex, "first_age": first_age, "washout_days": washout_days})
-        db.sql(_INDEX_EVENTS).write_parquet(str(index_events))
+        write_parquet(db, _INDEX_EVENTS, index_events)
         tally = db.sql("SELECT event, passed, count(*) FROM candidates GROUP BY ALL").fetchall()
 
     funnels = []

@@ -1,5 +1,6 @@
 """Incidence as observed in the deliveries."""
 
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ def observed_incidence(
     parts = []
     for event in events:
         try:
-            years_at_risk = person_years(population, coverage["year"], sex, band_starts)
+            years_at_risk = _person_years(population, coverage["year"], sex)
             parts.append(_rates(cases[cases["event"] == event], years_at_risk, band_starts).assign(event=event))
         except EstimationError as error:
             parts.append(pd.DataFrame({"event": [event], "refusal": str(error)}))
@@ -43,28 +44,30 @@ def observed_incidence(
     return Observed(as_table("incidence_observed", rows[rows["refusal"].isna()]), rows)
 
 
-def person_years(population: pd.DataFrame, years: pd.Series, sex: Sex, band_starts: list[int]) -> pd.Series:
-    """By age. Every index year must have every age up to the open band."""
+def _person_years(population: pd.DataFrame, years: pd.Series, sex: Sex) -> pd.Series:
+    """By age."""
     sexes = ["female", "male"] if sex == "both" else [sex]
-    rows = population[population["year"].isin(years) & population["sex"].isin(sexes)].dropna(subset="population")
-    rows = rows[rows["age"] >= band_starts[0]].sort_values(["year", "sex", "age"])
-    for year in sorted(years):
-        for whom in sexes:
-            ages = set(rows.loc[(rows["year"] == year) & (rows["sex"] == whom), "age"])
-            if lacking := sorted(set(range(band_starts[0], max([band_starts[-1], *ages]) + 1)) - ages):
-                which = f" aged {lacking[0]}" if ages else ""
-                raise EstimationError(f"the population has no row for {whom} persons{which} in {year}")
-    return rows.groupby("age")["population"].sum()
+    rows = population[population["year"].isin(years) & population["sex"].isin(sexes)]
+    totals = rows.groupby(["year", "sex"])["population"].sum()
+    for year, whom in product(sorted(years), sexes):
+        if not totals.get((year, whom)):
+            raise EstimationError(f"there is no {whom} population for {year}")
+    return rows.sort_values(["year", "sex"]).groupby("age")["population"].sum()
 
 
 def _rates(cases: pd.DataFrame, years_at_risk: pd.Series, band_starts: list[int]) -> pd.DataFrame:
     if cases["patients"].sum() < FEWEST:
         raise EstimationError(f"it has fewer than {FEWEST} index events")
     starts = pooled_starts(band_starts, cases, keep_empty=True)
+    # The population's oldest age may stand for all above it, so only the open band can pass it.
+    youngest, oldest = years_at_risk.index.min(), years_at_risk.index.max()
+    if cases["age"].min() < youngest or (oldest < starts[-1] and cases["age"].max() > oldest):
+        raise EstimationError("the population lacks ages that patients have; see `first_age` and `open_band_age`")
+    years_at_risk = years_at_risk[years_at_risk.index >= starts[0]]
     bands = bands_from(starts)
     bands["cases"] = np.bincount(band_of(starts, cases["age"]), cases["patients"], len(starts))
     bands["person_years"] = np.bincount(band_of(starts, years_at_risk.index), years_at_risk, len(starts))
     if (bands["cases"] > bands["person_years"]).any():
-        raise EstimationError("an age band has more cases than person-years. Is the population given in thousands")
+        raise EstimationError("an age band has more cases than person-years, as if the population were in thousands")
     bands = bands[bands["person_years"] > 0]
     return bands.assign(rate=bands["cases"] / bands["person_years"])

@@ -12,7 +12,7 @@ from regcea.derive.frames import as_table, filter_rows, stack
 from regcea.derive.inputs.sources import from_deliveries
 from regcea.derive.prices import Prices
 from regcea.errors import EstimationError, InputError
-from regcea.files.sql import connect
+from regcea.files.sql import connect, parquet
 from regcea.published.tables import Published
 
 # A stay belongs to the window of its admission day: before is -365..-1, year one 0..364, year two 365..729.
@@ -33,11 +33,11 @@ windows AS (
         count(*) FILTER (cost IS NULL AND day NOT BETWEEN 0 AND 364) > 0 AS later_unpriced
     FROM windows GROUP BY ALL
 )
-SELECT age, died, days_followed >= 0 AS followed, first_unpriced, later_unpriced,
+SELECT age, died, first_unpriced, later_unpriced,
     (year_one - before)::DOUBLE AS first,
     (year_two - before)::DOUBLE AS later,
     days_covered_before >= 365 AND days_covered_after >= 364 AS first_covered,
-    first_covered AND followed AND (died OR days_followed >= 364) AS first_counts,
+    first_covered AND (died OR days_followed >= 364) AS first_counts,
     days_covered_before >= 365 AND days_covered_after >= 729 AS later_covered,
     later_covered AND days_followed >= 365 AND (died OR days_followed >= 729) AS later_counts
 FROM patients JOIN sums USING (person, admitted)
@@ -78,8 +78,8 @@ def own_control_costs(
     """
     prices, estimates, funnels = Prices.of(price_year, tables, price_index), [], []
     with connect(threads, memory_mb, index_events.parent / "spill") as db:
-        db.read_parquet(str(stays)).create_view("stays")
-        db.read_parquet(str(index_events)).create_view("index_events")
+        db.execute(f"CREATE VIEW stays AS FROM {parquet(stays)}")
+        db.execute(f"CREATE VIEW index_events AS FROM {parquet(index_events)}")
         priced, no_cost_cause = _register_factors(db, prices)
         for event, wanted in phases.items():
             if wanted and (priced or event in asked_for):
@@ -107,8 +107,8 @@ def _register_factors(db: DuckDBPyConnection, prices: Prices) -> tuple[bool, str
 def _estimate(
     patients: pd.DataFrame, phases: list[str], band_starts: list[int], no_cost_cause: str
 ) -> tuple[pd.DataFrame, dict[str, int | None]]:
-    cells = patients.value_counts(["age", "followed", "died", *_FILTERS]).rename("patients").reset_index()
-    ledger, (index_events, *_) = release_follow_up(cells)
+    cells = patients.value_counts(["age", "died", *_FILTERS]).rename("patients").reset_index()
+    ledger, (index_events, _) = release_follow_up(cells)
     if index_events:
         incidence_band = band_of(pooled_starts(band_starts, cells, keep_empty=True), cells["age"])
         for band in set(incidence_band):

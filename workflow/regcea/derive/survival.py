@@ -22,10 +22,8 @@ LOG_SURVIVAL: dict[str, Callable[[NDArray], NDArray]] = {
 
 
 def read_patients(index_events: Path, event: str) -> pd.DataFrame:
-    """One event's index events. One who had died or left before the admission is not `followed`."""
     columns = ["person", "age", "days_followed", "died"]
-    patients = pd.read_parquet(index_events, columns=columns, filters=[("event", "==", event)])
-    return patients.assign(followed=patients["days_followed"] >= 0)
+    return pd.read_parquet(index_events, columns=columns, filters=[("event", "==", event)])
 
 
 @dataclass(frozen=True)
@@ -40,12 +38,12 @@ class Survival:
     row_of: NDArray
 
     @classmethod
-    def of(cls, followed: pd.DataFrame) -> "Survival":
+    def of(cls, patients: pd.DataFrame) -> "Survival":
         """Death on day d lies between d - 1/2 and d + 1/2 days, and not before 0. A survivor passed d + 1/2.
 
         This keeps deaths on the day of admission without the bias of giving them an exact time.
         """
-        alike = followed.groupby(["age", "days_followed", "died"])
+        alike = patients.groupby(["age", "days_followed", "died"])
         rows = alike.size().rename("patients").reset_index()
         days, died = rows["days_followed"].to_numpy(float), rows["died"].to_numpy(bool)
         return cls(

@@ -21,7 +21,7 @@ FEWEST_DEATHS = 30  # ten for each parameter
 PLAUSIBLE_P = (0.1, 5.0)
 PLAUSIBLE_BETA = 0.3
 
-_FILTERS = ("index events", "alive and resident at admission", "died during follow-up")
+_FILTERS = ("index events", "died during follow-up")
 _PARAMETERS = [("lambda_", "Intercept"), ("lambda_", "age"), ("rho_", "Intercept")]
 
 
@@ -41,27 +41,27 @@ def fit_events(index_events: Path, coverage: pd.DataFrame, events: list[str], bo
     fits, funnels = [], []
     for event in events:
         patients = read_patients(index_events, event)
-        _, counts = release_follow_up(patients.value_counts(["followed", "died"]).rename("patients").reset_index())
+        _, counts = release_follow_up(patients.value_counts(["died"]).rename("patients").reset_index())
         funnels.append(filter_rows(event, dict(zip(_FILTERS, counts, strict=True))))
         random = np.random.default_rng([seed, zlib.crc32(event.encode())])
         try:
-            fit = fit_weibull(patients[patients["followed"]], bootstrap, random)
-            fits.append(pd.DataFrame([fit]).assign(event=event, patients=counts[1], deaths=counts[2]))
+            fit = fit_weibull(patients, bootstrap, random)
+            fits.append(pd.DataFrame([fit]).assign(event=event, patients=counts[0], deaths=counts[1]))
         except EstimationError as error:
             fits.append(pd.DataFrame({"event": [event], "refusal": str(error)}))
     fitted = stack(*fits, columns=["event", "refusal", "alpha", "beta", "p", "mean_age"]).astype({"refusal": object})
     return Fits(from_deliveries(fitted, coverage), as_table("filters", *funnels))
 
 
-def fit_weibull(followed: pd.DataFrame, bootstrap: int, random: np.random.Generator) -> dict[str, float]:
-    if followed["died"].sum() < FEWEST_DEATHS:
+def fit_weibull(patients: pd.DataFrame, bootstrap: int, random: np.random.Generator) -> dict[str, float]:
+    if patients["died"].sum() < FEWEST_DEATHS:
         raise EstimationError(f"it has fewer than {FEWEST_DEATHS} deaths")
-    if followed["age"].nunique() < 2:
+    if patients["age"].nunique() < 2:
         raise EstimationError("all patients have one age")
-    survival = Survival.of(followed)
+    survival = Survival.of(patients)
     estimate, covariance = _lifelines_fit(survival)
     if bootstrap:
-        covariance = _resampled_covariance(survival, followed["person"], estimate, covariance, bootstrap, random)
+        covariance = _resampled_covariance(survival, patients["person"], estimate, covariance, bootstrap, random)
 
     # From lifelines' S(t) = exp(-(t / exp(intercept + slope * age))^p), with log p as its third parameter.
     p = np.exp(estimate[2])
@@ -77,7 +77,7 @@ def fit_weibull(followed: pd.DataFrame, bootstrap: int, random: np.random.Genera
     return {
         **{"alpha": alpha, "beta": beta, "p": p, "se_alpha": se[0], "se_beta": se[1], "se_p": se[2]},
         **{"cov_alpha_beta": covariance[0, 1], "cov_alpha_p": covariance[0, 2], "cov_beta_p": covariance[1, 2]},
-        "mean_age": round(followed["age"].mean()),
+        "mean_age": round(patients["age"].mean()),
     }
 
 

@@ -126,7 +126,7 @@ def _weibull(file: _File) -> pd.DataFrame:
         | dict.fromkeys(errors + covariances, _OPTIONAL)
     )
     file.refuse(rows["p"] <= 0, "the shape p must be above 0")
-    file.refuse(rows["beta"].abs() > 1, "beta is per year of age and cannot be this large. Are the columns swapped")
+    file.refuse(rows["beta"].abs() > 1, "beta is per year of age and cannot be this large; check the column names")
     file.refuse((rows[errors] < 0).any(axis="columns"), "a standard error cannot be negative")
     file.refuse(rows[errors].notna().sum(axis="columns").isin([1, 2]), "give all three standard errors or none")
     for name in covariances:

@@ -17,14 +17,8 @@ _EVIDENCE = [
 def from_deliveries(rows: pd.DataFrame, coverage: pd.DataFrame) -> pd.DataFrame:
     """`rows` marked as derived from the deliveries."""
     synthetic, years = bool(coverage["synthetic"].any()), coverage["year"]
-    source = f"{'Synthetic deliveries' if synthetic else 'Deliveries'} ({delivery_names(coverage)})"
+    source = f"{'Synthetic deliveries' if synthetic else 'Deliveries'} ({coverage['deliveries'].iloc[0]})"
     return rows.assign(origin="derived", source=f"{source}, {years.min()}-{years.max()}", synthetic=synthetic)
-
-
-def delivery_names(coverage: pd.DataFrame) -> str:
-    return ", ".join(
-        dict.fromkeys(name for names in coverage.sort_values("year")["deliveries"] for name in names.split(", "))
-    )
 
 
 def estimates_or_published(
