@@ -1,1 +1,132 @@
-"""Rules."""
+# One job for each study under `evidence`, after one that writes any patients not in a raw file.
+
+import re
+
+from regcea.config.evidence import GENERATED
+
+STUDIES = study.config.evidence
+WITH_EXAMPLE = [name for name, chosen in STUDIES.items() if getattr(chosen, "file", None) == GENERATED]
+WITH_DELIVERY = [name for name, chosen in STUDIES.items() if getattr(chosen, "input_set", None)]
+
+RECORDS += [f"derived/evidence/{name}/example.json" for name in WITH_EXAMPLE]
+RECORDS += [f"derived/evidence/{name}/patients.json" for name in WITH_DELIVERY]
+RECORDS += [f"derived/evidence/{name}/estimates.json" for name in STUDIES]
+
+
+def studies_by(method):
+    return "|".join(re.escape(name) for name, chosen in STUDIES.items() if chosen.method == method)
+
+
+def seed_of_study(w):
+    return f"{study.config.seed}/{w.study}"
+
+
+def settings_of_study(w):
+    chosen = STUDIES[w.study]
+    return {"chosen": chosen, **({"seed": seed_of_study(w)} if hasattr(chosen, "resamples") else {})}
+
+
+def file_of_study(w):
+    return [path] if (path := getattr(STUDIES[w.study], "path", None)) else []
+
+
+def patients_of_study(w):
+    if w.study in WITH_DELIVERY:
+        return {
+            "prepared": f"derived/confidential/evidence/{w.study}/patients.parquet",
+            "origin": f"derived/evidence/{w.study}/origin.parquet",
+        }
+    return {"prepared": f"derived/confidential/evidence/{w.study}/example.csv"} if w.study in WITH_EXAMPLE else {}
+
+
+def of_its_input_set(w):
+    name = STUDIES[w.study].input_set
+    return {
+        **{table: f"derived/confidential/{name}/{table}.parquet" for table in ("index_events", "stays")},
+        **{table: f"derived/inputs/{name}/{table}.parquet" for table in ("coverage", "price_index")},
+    }
+
+
+def settings_of_patients(w):
+    chosen = STUDIES[w.study]
+    slices = SLICES[chosen.input_set]
+    shared = {"event": chosen.event, **{key: slices.costs()[key] for key in ("tables", "price_year")}}
+    if chosen.method == "two_part_costs":
+        return {**shared, "layout": chosen.phase}
+    codes = slices.index_events()["codes"][chosen.event] if chosen.stays == "event" else None
+    return {**shared, "layout": "histories", "codes": codes, "horizon_days": chosen.horizon_days}
+
+
+rule evidence_patients:
+    input:
+        unpack(of_its_input_set),
+    output:
+        patients="derived/confidential/evidence/{study}/patients.parquet",
+        origin="derived/evidence/{study}/origin.parquet",
+        record="derived/evidence/{study}/patients.json",
+    log:
+        "logs/evidence_patients/{study}.log",
+    benchmark:
+        "logs/evidence_patients/{study}.tsv"
+    threads: 2
+    resources:
+        mem_mb=REGISTER_MB,
+        runtime=60,
+    params:
+        call=call(
+            "evidence.from_delivery:draw_patients",
+            settings=settings_of_patients,
+            raw=lambda w: SLICES[STUDIES[w.study].input_set].raw("price_index"),
+        ),
+    script:
+        "step.py"
+
+
+rule evidence_example:
+    output:
+        patients="derived/confidential/evidence/{study}/example.csv",
+        record="derived/evidence/{study}/example.json",
+    log:
+        "logs/evidence_example/{study}.log",
+    benchmark:
+        "logs/evidence_example/{study}.tsv"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        call=call(
+            "evidence.examples:write_example",
+            settings=lambda w: {"method": STUDIES[w.study].method, "seed": f"{seed_of_study(w)}/example"},
+        ),
+    script:
+        "step.py"
+
+
+# A rule for each method, so that a job's record has that method's formula and rests on its code alone.
+for method in sorted({chosen.method for chosen in STUDIES.values()}):
+
+    rule:
+        name:
+            f"evidence_{method}"
+        input:
+            unpack(patients_of_study),
+        output:
+            estimates="derived/evidence/{study}/estimates.parquet",
+            evidence_curves="derived/evidence/{study}/evidence_curves.parquet",
+            model_inputs="derived/evidence/{study}/model_inputs.parquet",
+            record="derived/evidence/{study}/estimates.json",
+        log:
+            f"logs/evidence_{method}/{{study}}.log",
+        benchmark:
+            f"logs/evidence_{method}/{{study}}.tsv"
+        wildcard_constraints:
+            study=studies_by(method),
+        threads: 1
+        resources:
+            mem_mb=2000,
+            runtime=60,
+        params:
+            call=call(f"evidence.{method}:estimate", settings=settings_of_study, raw=file_of_study),
+        script:
+            "step.py"

@@ -14,6 +14,7 @@ from regcea.config.definition import Definition, Phase
 from regcea.config.input_set import Age, InputSet
 from regcea.config.therapy import Amount
 from regcea.errors import nearest
+from regcea.files.options import FileOptions
 from regcea.settings import Label, Name, Settings
 
 if TYPE_CHECKING:
@@ -49,6 +50,8 @@ class FromFile(AnyEvidence):
     """The data, as a path from the study's folder. For patient data, `synthetic` generates an example."""
     columns: dict[str, str] = {}
     """The file's own names for the method's columns, where they differ: `{cost: KOSTNAD}`."""
+    options: FileOptions = FileOptions()
+    """How to read the file, should a message ask for it."""
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:
