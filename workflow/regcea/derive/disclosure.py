@@ -68,7 +68,8 @@ class Ledger:
         # A choice is such a combination if and only if it sums to zero what they leave of a random vector.
         probe = np.random.default_rng(0).normal(size=(len(groups), 2)) @ np.array([1, 1j])
         left = probe - groups @ np.linalg.lstsq(groups.astype(float), probe)[0]
-        # Fewer than five patients are at most four groups, that is two pairs whose sums cancel.
+        # Fewer than five patients are at most four groups, that is two pairs whose sums cancel. A group may
+        # occur twice: to learn that 2a + b is 3 is as bad.
         small = sizes < FEWEST
         left, sizes = np.append(left[small], 0), np.append(sizes[small], 0)
         sums, patients = np.add.outer(left, left).round(8), np.add.outer(sizes, sizes)

@@ -7,6 +7,7 @@ from typing import Any
 
 from regcea.config.definition import Event
 from regcea.config.study import Study
+from regcea.errors import ConfigError
 from regcea.published.manifest import Holds, raw_files, read_manifest
 
 Slice = dict[str, Any]
@@ -23,6 +24,15 @@ class Slices:
         self._manifest = read_manifest(self._folder)
         self._sex = self._chosen.sex or self._manifest.sex
         self._price_year = self._chosen.price_year or self._manifest.price_year
+        named = {"events": self._chosen.events or [], "costs": [key for key, on in self._chosen.costs.items() if on]}
+        if faults := [
+            f"{study.where}: input_sets.{name}.{key}: '{event}' cannot come from the deliveries without codes. "
+            "Give it `codes`, and list it under `events` if that is set."
+            for key, events in named.items()
+            for event in events
+            if self._chosen.deliveries and not self._codes.keys() & self._definition.members(event)
+        ]:
+            raise ConfigError(*faults)
 
     def raw(self, *holds: Holds) -> list[Path]:
         return raw_files(self._folder, *holds)

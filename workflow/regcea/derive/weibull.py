@@ -36,7 +36,8 @@ def fit_events(index_events: Path, coverage: pd.DataFrame, events: list[str], bo
     t is years from the index admission and age is that at admission. A death on day d is interval-censored between
     max(d - 1/2, 0) and d + 1/2 days; survivors are censored at emigration or the end of coverage. The covariance is
     the inverse information or, with `bootstrap`, that of so many resamples of persons, each refitted by one Newton
-    step. A fit with fewer than 30 deaths, p outside 0.1 to 5 or beta beyond 0.3 a year is refused.
+    step. A fit with fewer than 30 deaths, p outside 0.1 to 5, beta or its standard error beyond 0.3 a year, or a
+    standard error of p above p / 2 is refused.
     """
     fits, funnels = [], []
     for event in events:
@@ -74,6 +75,8 @@ def fit_weibull(patients: pd.DataFrame, bootstrap: int, random: np.random.Genera
     if not np.isfinite(covariance).all() or np.linalg.eigvalsh(covariance).min() <= 0:
         raise EstimationError("the fit has no valid covariance")
     se = np.sqrt(np.diag(covariance))
+    if se[1] > PLAUSIBLE_BETA or se[2] > p / 2:
+        raise EstimationError("the times of death leave beta or p undetermined")
     return {
         **{"alpha": alpha, "beta": beta, "p": p, "se_alpha": se[0], "se_beta": se[1], "se_p": se[2]},
         **{"cov_alpha_beta": covariance[0, 1], "cov_alpha_p": covariance[0, 2], "cov_beta_p": covariance[1, 2]},

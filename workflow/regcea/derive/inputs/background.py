@@ -80,17 +80,18 @@ def _national(
     rows = pd.MultiIndex.from_product(cells, names=keys).to_frame(index=False).merge(rows, "left", keys)
     rows = rows.merge(population, "left", keys).astype({"deaths": float, "risk": float, "population": float})
 
-    counted = rows["deaths"].notna().all()
-    for column in ("deaths", "population") if counted else ("risk",):
-        if len(lacking := rows[rows[column].isna()]):
-            year, age, whom = lacking.iloc[0][keys]
-            what = "population" if column == "population" else "national mortality"
+    counted = rows["deaths"].notna()
+    lacking = {"national mortality": ~counted & rows["risk"].isna(), "population": counted & rows["population"].isna()}
+    for what, where in lacking.items():
+        if where.any():
+            year, age, whom = rows[where].iloc[0][keys]
             raise InputError(f"The {what} has no value for age {age}, {whom}, in {year}. {cure}")
 
-    if counted:
+    if counted.all():
         sums = rows.groupby("age")[["deaths", "population"]].sum().query("population > 0")
         risk = pd.Series(risk_from_rate(sums["deaths"] / sums["population"]), sums.index)
     else:
+        rows["risk"] = rows["risk"].mask(counted, risk_from_rate(rows["deaths"] / rows["population"]))
         # The sexes are weighted by their numbers, where the population gives them.
         known = (rows["population"] > 0).groupby(rows["age"]).transform("all") & (sex == "both")
         weight = rows["population"].where(known, 1)
