@@ -1,4 +1,4 @@
-"""From the files of each delivery to the linked stays of each input set."""
+# From the files of each delivery to the linked stays of each input set.
 
 from regcea.config.checks import SYNTHETIC
 
@@ -31,13 +31,6 @@ rule read_delivery:
         **READ_FILES,
         deliveries="derived/deliveries/{delivery}/deliveries.parquet",
         record="derived/deliveries/{delivery}/read_delivery.json",
-    params:
-        call=call(
-            "registers.read:read_delivery",
-            settings=lambda w: {"folder": f"raw/registers/{w.delivery}"},
-            raw=lambda w: [f"raw/registers/{w.delivery}"],
-            written_by=generated_by,
-        ),
     log:
         "logs/read_delivery/{delivery}.log",
     benchmark:
@@ -46,6 +39,13 @@ rule read_delivery:
     resources:
         mem_mb=REGISTER_MB,
         runtime=120,
+    params:
+        call=call(
+            "registers.read:read_delivery",
+            settings=lambda w: {"folder": f"raw/registers/{w.delivery}"},
+            raw=lambda w: [f"raw/registers/{w.delivery}"],
+            written_by=generated_by,
+        ),
     script:
         "step.py"
 
@@ -63,12 +63,6 @@ rule link:
         price_index="derived/inputs/{input_set}/price_index.parquet",
         data_quality="derived/inputs/{input_set}/data_quality.parquet",
         record="derived/inputs/{input_set}/link.json",
-    params:
-        # The names are a setting so that a change in their order links them anew.
-        call=call(
-            "registers.link:link_deliveries",
-            settings=lambda w: {"names": study.config.input_sets[w.input_set].deliveries},
-        ),
     log:
         "logs/link/{input_set}.log",
     benchmark:
@@ -77,5 +71,11 @@ rule link:
     resources:
         mem_mb=REGISTER_MB,
         runtime=120,
+    params:
+        # The names are a setting so that a change in their order links them anew.
+        call=call(
+            "registers.link:link_deliveries",
+            settings=lambda w: {"names": study.config.input_sets[w.input_set].deliveries},
+        ),
     script:
         "step.py"

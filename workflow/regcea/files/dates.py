@@ -9,6 +9,9 @@ from regcea.files.options import FileOptions
 
 TIME_OF_DAY = r"(?i)[T :,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$"
 _ORIGINS = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}
+# A number that could be a year is one, except among SAS day numbers, where 2000 is in 1965.
+DAY_COUNT = r"^(\d{5}|[3-9]\d{3}|2[2-9]\d\d)([.,]\d+)?$"
+_SAS_DAY_COUNT = r"-?\d{1,5}"
 _MONTHS = "jan feb mar apr may|maj|mai jun jul aug sep oct|okt nov dec|dez|des"
 _YEARS = range(1850, 2200)
 
@@ -29,8 +32,7 @@ def read_dates(texts: list[str | None], options: FileOptions) -> list[Reading]:
 @lru_cache(maxsize=200_000)
 def _read(text: str | None, order: str | None, first_year: int | None, origin: str | None) -> Reading:
     text = re.sub(r"^(-?\d+)\.0*$", r"\1", text or "")
-    # Four digits are a year, except among SAS day numbers.
-    if re.fullmatch(r"-?\d{1,5}" if origin == "sas" else r"\d{5}([.,]\d+)?", text):
+    if re.fullmatch(_SAS_DAY_COUNT if origin == "sas" else DAY_COUNT, text):
         if not origin:
             return Reading(needs="`date_origin`")
         day = _ORIGINS[origin] + timedelta(int(re.split("[.,]", text)[0]))

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain
@@ -17,12 +17,13 @@ from pyarrow import csv as arrow_csv
 
 from regcea.errors import InputError
 from regcea.files.encoding import find_encoding
-from regcea.files.header import HEAD_ROWS, Row, blank, data_rows, find_header, names_of, title_above
+from regcea.files.header import HEAD_ROWS, TOTAL, Row, blank, data_rows, find_header, names_of, title_above
 from regcea.files.options import Column, FileOptions
 from regcea.files.source import Batch, Source, open_bytes
 
 BLOCK_CHARACTERS = 2**23
 MOST_LINE = 2**20
+_ENCODING_CURE = "Set `encoding`, such as windows-1250, or save the file as UTF-8."
 _SPACES = " "
 _SEPARATORS = (",", ";", "\t", "|", _SPACES)
 
@@ -31,7 +32,7 @@ def open_delimited(path: Path, columns: Mapping[str, Column], options: FileOptio
     with open_bytes(path, options) as file:
         encoding = find_encoding(file, options.encoding)
     if not encoding:
-        raise InputError(f"{path}: is not UTF-8 or Western European text. {_encoding_cure(path, options)}")
+        raise InputError(f"{path}: is not UTF-8 or Western European text. {_ENCODING_CURE}")
     with _open_text(path, encoding, options) as text:
         head = [line.lstrip("\ufeff") for _ in range(HEAD_ROWS) if (line := text.readline(MOST_LINE))]
     if any("\0" in line.rstrip("\0") or len(line) == MOST_LINE for line in head):
@@ -50,17 +51,9 @@ def open_delimited(path: Path, columns: Mapping[str, Column], options: FileOptio
     names = names_of(cells)
     if separator == _SPACES and len(first) == len(names) + 1:  # R writes row names under no heading
         names.insert(0, "")
-    body = _Body(path, encoding, options, separator, header_line, names)
-    implied = FileOptions(decimal="." if separator in (",", _SPACES) else None)
-    return Source(names, body.batches, first, implied, title_above(_head_rows(head, separator), header_line))
-
-
-def _encoding_cure(path: Path, options: FileOptions) -> str:
-    from charset_normalizer import from_bytes
-
-    with open_bytes(path, options) as file:
-        guess = from_bytes(file.read(2**20)).best()
-    return f"Set `encoding`{f' (it may be {guess.encoding})' if guess else ''}, or save the file as UTF-8."
+    body = _Body(path, encoding, options, separator, header_line, names, first)
+    title = title_above(_head_rows(head, separator), header_line)
+    return Source(names, body.batches, first, separator in (",", _SPACES), title)
 
 
 @contextmanager
@@ -69,7 +62,7 @@ def _open_text(path: Path, encoding: str, options: FileOptions) -> Iterator[IO[s
         with open_bytes(path, options) as file:
             yield io.TextIOWrapper(file, encoding)
     except UnicodeError:
-        raise InputError(f"{path}: is not {encoding} throughout. {_encoding_cure(path, options)}") from None
+        raise InputError(f"{path}: is not {encoding} throughout. {_ENCODING_CURE}") from None
 
 
 def _reader(lines: Iterable[str], separator: str, strict: bool) -> "csv._reader":  # type: ignore[name-defined]
@@ -100,6 +93,7 @@ class _Body:
     separator: str
     header_line: int
     names: list[str]
+    first: Sequence[str]
 
     def batches(self, positions: list[int]) -> Iterator[Batch]:
         with _open_text(self.path, self.encoding, self.options) as text:
@@ -113,7 +107,9 @@ class _Body:
                     yield batch
                 else:
                     rows, lines = self._split(chain(io.StringIO(block), text), done, lines)
-                    yield self._irregular(list(data_rows(rows, self.names, at_end)), positions, block, done + lines)
+                    yield self._irregular(
+                        list(data_rows(rows, self.names, self.first, at_end)), positions, block, done + lines
+                    )
                 done += lines
 
     def _regular(self, block: str, done: int, lines: int, positions: list[int]) -> Batch | None:
@@ -133,13 +129,15 @@ class _Body:
         if table.num_rows != lines or block.count('"') % 2:
             return None
         # An empty row, a repeated header or a note that a spreadsheet has padded with separators shows here.
-        first, second = (pc.utf8_trim(table[i], " \ufeff") for i in (0, min(1, len(wanted) - 1)))
+        first, second = (pc.utf8_trim(table[i], " -\ufeff") for i in (0, min(1, len(wanted) - 1)))
         odd = pc.or_(pc.equal(second, ""), pc.equal(first, self.names[0]))
+        if re.fullmatch(TOTAL, first[-1].as_py()):
+            return None
         if pc.any(odd).as_py():
             all_lines = block.split("\n")
             suspects = [all_lines[i] for i in np.flatnonzero(odd.to_numpy())]
             rows = list(enumerate(_reader(suspects, self.separator, strict=False)))
-            if len(list(data_rows(rows, self.names))) < len(rows):
+            if len(list(data_rows(rows, self.names, self.first))) < len(rows):
                 return None
         return Batch(pa.array(np.arange(lines) + done + 1), [table[str(i)].chunk(0) for i in positions])
 

@@ -42,6 +42,12 @@ def _western_page(block: bytes) -> str | None:
     if sum(len(run) > 3 for run in runs) > len(runs) / 10:
         return None
     high = b"".join(runs)
-    share = {page: len(_WESTERN_TEXT.findall(high.decode(page, "replace"))) / len(high) for page in _WESTERN_PAGES}
-    best = max(share, key=lambda page: share[page])
-    return best if share[best] >= 0.9 else None
+
+    def fit(page: str) -> tuple[float, int, bool, int]:
+        """Among equals, a Swedish letter inside a word decides; at its edge it may be a Windows quotation mark."""
+        share = len(_WESTERN_TEXT.findall(high.decode(page, "replace"))) / len(high)
+        text = block.decode(page, "replace").lower()
+        return share, len(re.findall("[a-z][åäö][a-z]", text)), page == "cp1252", len(re.findall("[åäö]", text))
+
+    best = max(_WESTERN_PAGES, key=fit)
+    return best if fit(best)[0] >= 0.9 else None

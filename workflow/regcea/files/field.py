@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from regcea.errors import InputError
-from regcea.files.options import Column, FileOptions
+from regcea.files.options import Column
 from regcea.files.sql import identifier
 from regcea.files.values import NUMERIC, Values
 
@@ -66,7 +66,7 @@ class Field:
         if strict and self.seen["empty"] and self.column.required and not self.column.blanks:
             raise self.fault("empty", "has no value.")
 
-    def reading(self, fields: list["Field"], implied: FileOptions) -> str:
+    def reading(self, fields: list["Field"], implies_point: bool) -> str:
         """The way that its own cells show, else the file's other columns, else the format."""
         if not self.seen["either"]:
             return "first"
@@ -79,7 +79,7 @@ class Field:
             return ways.pop()
         if not numeric:
             raise self.fault("either", "the day or the month may come first. Set `date_order` to dmy or mdy.")
-        if not ways and implied.decimal and not self.seen["comma"]:
+        if not ways and implies_point and not self.seen["comma"]:
             return "first"
         raise self.fault("either", "the mark may be for decimals or thousands. Set `decimal` to '.' or ','.")
 

@@ -1,14 +1,15 @@
 """Tells a file's format from its first bytes, whatever its name, and opens it."""
 
+import re
 import shutil
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from lzma import LZMAError
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
-from zlib import error as ZlibError
 
 import numpy as np
 import pyarrow as pa
@@ -22,10 +23,12 @@ from regcea.files.header import HEAD_ROWS, data_rows, find_header, names_of, tit
 from regcea.files.options import Column, FileOptions
 from regcea.files.source import BATCH_CELLS, Batch, Source, check_expansion, is_packed, is_workbook, open_bytes
 
+MOST_SHEET_CELLS = 20_000_000
+
 _SAS = bytes(12) + bytes.fromhex("c2ea8160")
 _OLD_EXCEL = bytes.fromhex("d0cf11e0")
 _STATISTICAL_ERRORS = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError)
-_DAMAGED = (EOFError, LZMAError, ZlibError, zipfile.BadZipFile, CalamineError, pa.ArrowInvalid, *_STATISTICAL_ERRORS)
+_DAMAGED = (EOFError, LZMAError, zlib.error, zipfile.BadZipFile, CalamineError, pa.ArrowInvalid, *_STATISTICAL_ERRORS)
 
 
 @contextmanager
@@ -121,7 +124,30 @@ def _statistical(path: Path, reader: Callable[..., Any], options: FileOptions) -
     return Source(names, batches)
 
 
+def _check_extent(file: Path, path: Path) -> None:
+    """A sheet is held whole, out to its farthest value, so one stray cell can ask for gigabytes."""
+    with zipfile.ZipFile(file) as archive:
+        for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
+            width = height = 0
+            with archive.open(name) as sheet:
+                while block := sheet.read(2**22):
+                    if cells := re.findall(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>/]*>', block):
+                        width = max(width, *(_column_number(letters) for letters in {cell[0] for cell in cells}))
+                        height = max(height, int(cells[-1][1]))
+            if width * height > MOST_SHEET_CELLS:
+                raise InputError(
+                    f"{path}: a sheet spans {height:,} rows and {width:,} columns, above the limit of "
+                    f"{MOST_SHEET_CELLS:,} cells. Remove stray cells, or save it as CSV."
+                )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
 def _workbook(file: Path, path: Path, columns: Mapping[str, Column], options: FileOptions) -> Source:
+    if is_workbook(file):
+        _check_extent(file, path)
     with file.open("rb") as content:
         book = CalamineWorkbook.from_filelike(content)
     sheets = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -146,10 +172,8 @@ def _workbook(file: Path, path: Path, columns: Mapping[str, Column], options: Fi
     names = names_of(cells)
 
     def batches(positions: list[int]) -> Iterator[Batch]:
-        body = list(data_rows(rows(sheet)[header_row:], names))
+        body = list(data_rows(rows(sheet)[header_row:], names, first))
         numbers = pa.array([number for number, _ in body], pa.int64())
         yield Batch(numbers, [[cells[i] for _, cells in body] for i in positions])
 
-    return Source(
-        names, batches, first, FileOptions(date_origin="excel"), title_above(rows(sheet, header_row), header_row)
-    )
+    return Source(names, batches, first, title=title_above(rows(sheet, header_row), header_row))

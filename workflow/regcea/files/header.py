@@ -10,6 +10,7 @@ Row = tuple[int, Sequence[Any]]
 """A row's number in the file, counted from 1, and its cells."""
 
 HEAD_ROWS = 220
+TOTAL = "(?i)total|totalt|sum|summa"
 
 
 def blank(cell: Any) -> bool:
@@ -33,7 +34,7 @@ def match_columns(
         if column.named:
             tries = [_where(plains, re.escape(plain(column.named)))]
         else:
-            tries = [_where(free, "_?".join(map(re.escape, plain(name).split("_")))) for name in (key, *column.aliases)]
+            tries = [_where(free, "_?".join(plain(name).replace("_", ""))) for name in (key, *column.aliases)]
             tries.append(_where(free, column.pattern) if column.pattern else [])
             if column.own_name_last:
                 tries.append(tries.pop(0))
@@ -84,16 +85,20 @@ def _comment(cells: Sequence[Any]) -> bool:
     return str(cells[0]).startswith("# ")
 
 
-def data_rows(rows: Iterable[Row], names: Sequence[str], at_end: bool = True) -> Iterator[Row]:
-    """Without empty rows, comments, the header repeated, and notes under the table."""
+def data_rows(rows: Iterable[Row], names: Sequence[str], first: Sequence[Any], at_end: bool = True) -> Iterator[Row]:
+    """Without empty rows, rules, comments, the header repeated, and notes or a total under the table.
+
+    `first` is the first row of data. Where it begins with a number, a last row that begins with "Total" is no data.
+    """
+    numbered = bool(first) and bool(re.fullmatch(r"[\d.,]+", str(first[0]).strip()))
     waiting: list[Row] = []
     after_gap = False
     for number, cells in rows:
-        if all(map(blank, cells)):
+        if all(blank(cell) or (isinstance(cell, str) and not cell.strip("- ")) for cell in cells):
             after_gap = True
         elif _comment(cells) or (str(cells[0]).strip("\ufeff ") == names[0] and names_of(cells)[1:] == names[1:]):
             continue
-        elif at_end and len(names) > 1 and _is_note(cells, after_gap or bool(waiting)):
+        elif at_end and len(names) > 1 and _is_note(cells, after_gap or bool(waiting), numbered):
             waiting.append((number, cells))
         else:
             yield from waiting
@@ -101,8 +106,8 @@ def data_rows(rows: Iterable[Row], names: Sequence[str], at_end: bool = True) ->
             waiting, after_gap = [], False
 
 
-def _is_note(cells: Sequence[Any], after_gap: bool) -> bool:
+def _is_note(cells: Sequence[Any], after_gap: bool, numbered: bool) -> bool:
     first = str(cells[0])
-    if re.match(r"(?i)\s*(sources?|notes?|källa|anm)\s*:", first):
+    if re.match(r"(?i)\s*(sources?|notes?|källa|anm)\s*:", first) or (numbered and re.fullmatch(TOTAL, first.strip())):
         return True
     return _width(cells) == 1 and (after_gap or bool(re.search(r"[^\W\d]{2}:? +\S+ ", first)))

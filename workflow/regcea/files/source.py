@@ -35,8 +35,8 @@ class Source:
     batches: Callable[[list[int]], Iterator[Batch]]
     first: Sequence[Any] = ()
     """The first row of data, by which a column with no name may be known."""
-    implied: FileOptions = FileOptions()  # noqa: RUF009
-    """What the format itself says, should the values not show it."""
+    implies_point: bool = False
+    """Whether 1.234 has a decimal point unless other values show otherwise, as it has between commas."""
     title: str = ""
     """The text above the column names."""
 

@@ -22,6 +22,7 @@ __all__ = ["Column", "FileOptions", "load_table", "read_table"]
 
 MOST_COLUMNS = 2_000
 SMALL_TABLE_MB = 4_000
+_REMARKS = "remarks?|notes?|comments?|kommentar(er)?|anmarkning"
 _DETECT = FileOptions()
 
 
@@ -43,8 +44,8 @@ def read_table(
 ) -> pd.DataFrame:
     """The wanted columns, indexed by row number in the file; an InputError unless every cell can be read.
 
-    With `rest`, every other column whose plain name (see `plain`) matches `rest_named` follows as that kind, under
-    that name, and may have empty cells. Whole numbers are int64, or Int64 where the column may have empty cells.
+    With `rest`, every other column whose plain name (see `plain`) matches `rest_named`, remarks aside, follows as that
+    kind, under that name, and may have empty cells. Whole numbers are int64, or Int64 where there may be some.
     `frame.attrs` has `found` and `title`, as in `Loaded`. No message quotes a cell of a
     `confidential` file.
     """
@@ -86,8 +87,6 @@ def load_table(
     cells = identifier(f"{view}_cells")
     with open_source(path, columns, options, scratch) as source:
         fields = _fields(path, source, columns, rest, rest_named, confidential)
-        if not options.date_origin and source.implied.date_origin:
-            options = options.model_copy(update={"date_origin": source.implied.date_origin})
         db.register("batch", _staged(Batch(pa.array([], pa.int64()), [[] for _ in fields]), fields, options))
         db.execute(f"CREATE TABLE {cells} AS FROM batch")
         for batch in source.batches([each.position for each in fields]):
@@ -99,7 +98,7 @@ def load_table(
     for each in fields:
         with problems.collect():
             each.check(strict)
-            shown += each.selection(each.reading(fields, source.implied))
+            shown += each.selection(each.reading(fields, source.implies_point))
     problems.raise_any()
     found = {each.key: each.name for each in fields}
     shown += null_columns({key: column for key, column in columns.items() if key not in found})
@@ -137,7 +136,7 @@ def _fields(
     if rest:
         used = {position for positions in found.values() for position in positions}
         for position, name in enumerate(map(plain, source.names)):
-            if re.fullmatch(rest_named, name) and position not in used:
+            if re.fullmatch(rest_named, name) and position not in used and not re.fullmatch(_REMARKS, name):
                 found.setdefault(name, []).append(position)
                 wanted.setdefault(name, Column(rest, blanks=True))
     for key, positions in found.items():

@@ -1,17 +1,20 @@
 """From cells to values. A number or a date is read both ways, and the whole column then shows which is meant."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from regcea.files.dates import TIME_OF_DAY, read_dates
+from regcea.files.dates import DAY_COUNT, TIME_OF_DAY, read_dates
 from regcea.files.options import FileOptions, Kind
 
 NUMERIC = ("number", "integer", "age")
 _MISSING = ["", ".", "..", "...", "na", "n/a", "#n/a", "nan", "nat", "null", "<na>", "\\n"]
 _NO_VALUE = ["-", "–", "—", "none", "0000-00-00", "00000000"]
+_FORMULA_ERRORS = ["#div/0!", "#value!", "#ref!", "#name?", "#num!", "#saknas!"]
+_EXPONENT = r"^\d[.,]?(\d*)([eE])\+(\d{1,3})$"
 _AGE_WORDS = r"(?i)^(\d+) ?(\+|-|–|w)? ?(år|ar|years?|yrs?|y)?( ?\+| (and|or|och|eller) (over|older|more|äldre))?$"
 
 
@@ -39,6 +42,10 @@ def read_values(cells: pa.Array | list[Any], kind: Kind, options: FileOptions) -
         return distinct.take(coded.indices)
 
     if kind == "date":
+        # A workbook keeps dates as counts of days. One such number among other dates is a broken date.
+        counts = pc.mean(each(pc.match_substring_regex(text, DAY_COUNT))).as_py() or 0
+        if isinstance(cells, list) and counts > 0.5 and not options.date_origin:
+            options = options.model_copy(update={"date_origin": "excel"})
         readings = read_dates(pc.replace_substring_regex(text, TIME_OF_DAY, "").to_pylist(), options)
         return Values(
             each(text),
@@ -93,32 +100,42 @@ def _trimmed(text: pa.Array, kind: Kind, options: FileOptions) -> pa.Array:
     # Excel's ways to keep leading zeros, and Python's bytes written as text.
     text = pc.replace_substring_regex(text, r"""^(?:="(.*)"|b?'(.*)'|'(\d+))$""", r"\1\2\3")
     if not pc.all(pc.string_is_ascii(text)).as_py():
-        text = pc.utf8_normalize(pc.replace_substring_regex(text, "[\xa0\u202f\u2009]", " "), "NFC")
+        text = pc.utf8_normalize(
+            pc.replace_substring_regex(text, "[\xa0\u202f\u2009]", " "), "NFC" if kind == "text" else "NFKC"
+        )
     missing = [*_MISSING, *(_NO_VALUE if kind != "text" else []), *(word.lower() for word in options.missing)]
+    missing += _FORMULA_ERRORS if kind == "id" else []
     return pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(missing)), None, text)
 
 
 def _ids(text: pa.Array) -> pa.Array:
     """123, 123.0 and 000123 are one id. 1.23E+11 has lost digits in a spreadsheet, but R's 1e+05 has not."""
-    text = pc.utf8_upper(text)
-    rounded = pc.match_substring_regex(text, r"^\d([.,]\d+)?E\+\d+$")
-    if pc.any(rounded).as_py():
-        exact = pc.match_substring_regex(text, r"^\d(\.\d{1,3})?E\+0[5-9]$")
-        written_out = pc.if_else(exact, text, None).cast(pa.float64()).cast(pa.int64(), safe=False).cast(pa.string())
-        text = pc.if_else(rounded, written_out, text)
-    return pc.replace_substring_regex(text, r"^0*(\d+)(?:[.,]0*)?$", r"\1")
+    if pc.any(pc.match_substring_regex(text, _EXPONENT)).as_py():
+        text = pa.array([cell and _written_out(cell) for cell in text.to_pylist()], pa.string())
+    return pc.replace_substring_regex(pc.utf8_upper(text), r"^0*(\d+)(?:[.,]0*)?$", r"\1")
+
+
+def _written_out(cell: str) -> str | None:
+    if not (found := re.match(_EXPONENT, cell)):
+        return cell
+    decimals, letter, exponent = found[1], found[2], int(found[3])
+    is_whole = exponent < 15 and (letter == "e" or len(decimals) >= exponent)
+    return f"{float(cell.replace(',', '.')):.0f}" if is_whole else None
 
 
 def _numbers(text: pa.Array, kind: Kind, decimal: str) -> pa.Array:
     """Null unless it is a number with this decimal mark, with any thousands in groups of three."""
     if kind == "age":
         text = pc.replace_substring_regex(text, _AGE_WORDS, r"\1")
-    group = "[ '\u2019,]" if decimal == "." else "[ '\u2019.]"
-    whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{3}})+)"
+    if kind == "number":  # accountants' negatives
+        text = pc.replace_substring_regex(text, r"^(?:\(([\d .,]+)\)|([\d .,]+)-)$", r"-\1\2")
+    marks = " '\u2019" + ("," if decimal == "." else ".")
+    grouped = "|".join(rf"[1-9]\d{{0,2}}([{mark}]\d{{3}})+" for mark in marks)
+    whole = rf"(\d+|{grouped})"
     number = rf"^[-+−–]?({whole}([{decimal}]\d*)?|(\d+[{decimal}]\d*|[{decimal}]\d+|\d+)([eE][-+]?\d{{1,3}})?)$"
     stored = pc.match_substring_regex(text, r"^-?\d+(\.\d+)?e[-+]?\d{1,3}$")
     text = pc.if_else(
-        pc.match_substring_regex(text, number), pc.replace_substring_regex(text, group, ""), _only(stored, text)
+        pc.match_substring_regex(text, number), pc.replace_substring_regex(text, f"[{marks}]", ""), _only(stored, text)
     )
     for written, meant in ((decimal, "."), ("−", "-"), ("–", "-")):
         text = pc.replace_substring(text, written, meant)

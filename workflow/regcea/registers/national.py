@@ -42,6 +42,8 @@ def read_national(folder: Path, delivery: Delivery, content: Content) -> pd.Data
     problems.raise_any()
     lines = pd.concat(frames, ignore_index=True)
     kept, keys = lines[lines["dropped"].isna()], _KEYS[content]
+    if kept.empty:
+        raise InputError(f"{folder / lines['file'][0]}: no value is left. Check `columns` and `keep`.")
     repeated = kept.duplicated(keys)
     if len(differing := kept[repeated & ~kept.duplicated([*keys, "value"])]):
         line = differing.iloc[0]
