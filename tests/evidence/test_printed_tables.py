@@ -24,9 +24,9 @@ def test_a_standard_error_reaches_the_model_input(run):
     ("rows", "cause"),
     [
         ("50,64,100,-200\n65,,100,0", "row 2: 'production' is below 0"),
-        ("50,64,100,200\n70,,100,0", "row 3: the band does not begin"),
-        ("50,65,100,200\n65,,100,0", "row 3: the band does not begin"),
-        ("50,,100,200\n65,,100,0", "row 3: the band does not begin"),
+        ("50,64,100,200\n70,,100,0", "nothing is given for age 65-69"),
+        ("50,65,100,200\n65,,100,0", "overlap"),
+        ("50,,100,200\n65,,100,0", "overlap"),
         ("50,64,,200\n65,,100,0", "row 2: 'consumption' is empty"),
     ],
 )

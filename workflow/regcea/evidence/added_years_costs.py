@@ -3,6 +3,7 @@
 import pandas as pd
 
 from regcea.config.evidence import AddedYearsCosts
+from regcea.derive.bands import band_faults
 from regcea.evidence.findings import Findings, Tables, band
 from regcea.evidence.intervals import normal
 from regcea.evidence.rows import AGE, AMOUNT, Rows
@@ -13,8 +14,8 @@ def read(chosen: AddedYearsCosts) -> pd.DataFrame:
     rows = Rows(chosen, None, {"age_from": AGE, "age_to": AGE.or_blank, **parts}, {"se": AMOUNT.or_blank})
     bands = rows.frame.sort_values("age_from")
     rows.refuse(bands.age_to < bands.age_from, "age_to is below age_from")
-    follows = bands.age_from == bands.age_to.shift() + 1
-    rows.refuse(~follows.iloc[1:], "the band does not begin at the age after the end of the band before it")
+    for fault in band_faults(bands):
+        rows.require(False, fault)
     rows.raise_any()
     return bands
 

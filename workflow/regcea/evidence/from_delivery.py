@@ -16,6 +16,7 @@ from regcea.published.manifest import read_manifest
 from regcea.published.tables import Published
 from regcea.registers.codes import code_condition
 
+# The own-control query, with the sums that it takes its differences from.
 _WINDOWS = _DIFFERENCES.replace("\nSELECT ", "\nSELECT person, days_followed, before, year_one, year_two, ")
 
 # Everyone gets a record of no cost, so that a patient without a stay that counts is still followed.

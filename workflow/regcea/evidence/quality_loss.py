@@ -78,6 +78,7 @@ def mean_weights(months: Array, weights: Array) -> dict[str, float]:
     """One patient's mean weight, by the loss that it gives."""
     early = (months, weights)
     if months[1] > EARLY_MONTH:
+        # A first measurement at month 1 itself comes just before the step.
         early = (np.r_[min(months[0], EARLY_MONTH - 1e-9), EARLY_MONTH, months[1:]], np.r_[weights[:2], weights[1:]])
     return {
         "first_year_loss_linear": _mean(months, weights, 0, YEAR),
