@@ -6,13 +6,7 @@ Choices are in config.yaml. The rules come from the regcea package, so a study n
 from regcea.shipped import RULES
 
 
-include: RULES / "study.smk"
-include: RULES / "published.smk"
-include: RULES / "registers.smk"
-include: RULES / "evidence.smk"
-include: RULES / "derive.smk"
-include: RULES / "analyse.smk"
-include: RULES / "store.smk"
+include: RULES / "all.smk"
 
 
 # Every job's record is asked for, since Snakemake forgets a failed job whose dependants look finished.

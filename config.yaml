@@ -48,6 +48,20 @@ analyses:
     symptom_timing: paper           # credits 4.5 years for five, as the paper appears to; default: full
     precision: {cost: 50, qalys: 0.0005}    # largest standard error of a difference
 
+    psa:
+      draws: 2000
+      symptom_loss: {sd: 0.28, n: 104}      # Zethraeus and others (1997)
+      # The published tables give no uncertainty. These coefficients of variation are assumptions; 0 holds fixed.
+      assume: {incidence: 0.1, event_mortality: 0.1, event_costs: 0.2, quality_loss: 0.2, added_years_costs: 0}
+
+    one_way:                        # [low, high]; relative risks are varied over their intervals anyway
+      symptom_loss: [0.18, 0.42]
+      scale.therapy_cost: [0.5, 1.5]
+      discount.costs: [0, 0.05]
+      discount.effects: [0, 0.05]
+    thresholds:                     # where does the verdict flip?
+      price: {setting: therapy.annual_cost, between: [0, 500000]}
+
     populations:
       intact_50: {age: 50, symptom_loss: 0.29, symptom_years: 5, therapies: [combined]}
       intact_55: {age: 55, symptom_loss: 0.29, symptom_years: 5, therapies: [combined]}

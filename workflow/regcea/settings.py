@@ -1,5 +1,6 @@
 """The base of every block of settings, and how a wrong one is explained."""
 
+import json
 import re
 from collections.abc import Iterator
 from typing import Annotated, Any, TypeVar
@@ -103,3 +104,12 @@ def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         else:
             merged[key] = value
     return merged
+
+
+def flat(settings: dict[str, Any], under: str = "") -> Iterator[tuple[str, str]]:
+    """Each value that is set, as JSON, under its dotted key."""
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            yield from flat(value, f"{under}{key}.")
+        elif value is not None:
+            yield f"{under}{key}", json.dumps(value, ensure_ascii=False)

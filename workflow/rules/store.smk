@@ -1,1 +1,89 @@
-"""Rules."""
+"""From the jobs' tables to the database, the report and results/."""
+
+from regcea.store.manifest import RESULTS, mismatches
+
+STORED = list(RECORDS)
+PUBLISHED = "derived/publish.json"
+RECORDS += ["derived/database.json", "derived/report.json", PUBLISHED]
+
+if workflow.is_main_process and any(mismatches(RESULTS)):
+    Path(PUBLISHED).unlink(missing_ok=True)
+
+
+rule database:
+    input:
+        records=STORED,
+    output:
+        database="derived/regcea.duckdb",
+        record="derived/database.json",
+    params:
+        call=call(
+            "store.database:build_database",
+            settings=lambda w: {
+                "config": study.config,
+                "definitions": study.definitions,
+                "config_files": [file.as_posix() for file in study.files],
+                "overrides": OVERRIDES,
+            },
+        ),
+    log:
+        "logs/database.log",
+    benchmark:
+        "logs/database.tsv"
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=30,
+    script:
+        "step.py"
+
+
+rule report:
+    input:
+        database="derived/regcea.duckdb",
+    output:
+        report=directory("derived/report"),
+        record="derived/report.json",
+    params:
+        call=call("report.build:build_report"),
+    log:
+        "logs/report.log",
+    benchmark:
+        "logs/report.tsv"
+    threads: 2
+    resources:
+        mem_mb=1500,
+        runtime=30,
+    script:
+        "step.py"
+
+
+rule publish:
+    input:
+        database="derived/regcea.duckdb",
+        report="derived/report",
+    output:
+        record=PUBLISHED,
+    params:
+        call=call("store.publish:publish"),
+    log:
+        "logs/publish.log",
+    benchmark:
+        "logs/publish.tsv"
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    script:
+        "step.py"
+
+
+# Asking for one of these files by name builds and publishes the whole run.
+for result in ("results/regcea.duckdb", "results/report.html", "results/tables.xlsx"):
+
+    rule:
+        name:
+            result
+        input:
+            RECORDS,

@@ -7,7 +7,6 @@ from regcea.config.checks import check_study
 from regcea.config.study import read_study
 from regcea.errors import RegceaError
 from regcea.steps.call import call
-from regcea.steps.lock import begin_run
 
 
 def or_refuse(function, *arguments):
@@ -19,8 +18,15 @@ def or_refuse(function, *arguments):
         sys.exit(1)
 
 
+def nearby(file):
+    """From the study's folder where possible, so that the record still holds when the study is moved."""
+    file = Path(file).resolve()
+    return file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
+
+
 given = workflow.config_settings
-study = or_refuse(read_study, Path(), map(Path, given.configfiles), dict(given.config))
+OVERRIDES = dict(given.config)
+study = or_refuse(read_study, Path(), map(nearby, given.configfiles), OVERRIDES)
 or_refuse(check_study, study)
 
 # Each rule file adds the records of the jobs that the config asks for.
@@ -30,10 +36,5 @@ RECORDS = []
 wildcard_constraints:
     input_set="[^/]+",
     delivery="[^/]+",
-    tables="[^/]+",
     analysis="[^/]+",
     study="[^/]+",
-
-
-onstart:
-    or_refuse(begin_run)

@@ -1,6 +1,6 @@
 """An analysis: a model, its input sets, populations and scenarios, and how uncertainty is explored."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -79,11 +79,11 @@ class FromEvidence(Settings):
     """A study under `evidence` that gives the value of a QALY."""
 
 
-class Analysis(Method):
+class Design(Method):
+    """An analysis, whichever input set it runs on."""
+
     model: Name
     """A definition in model/definitions/, the study's own or the package's."""
-    input_sets: Annotated[list[Name], Field(min_length=1)]
-    """The input sets to run it on. Each later one is also compared with the first, in `attribution`."""
     populations: Annotated[dict[Label, Population], Field(min_length=1, max_length=MOST_POPULATIONS)]
     """The populations, by name."""
     scenarios: Annotated[dict[Label, dict[str, Any]], Field(max_length=MOST_SCENARIOS)] = {}
@@ -98,7 +98,8 @@ class Analysis(Method):
     """Searches, by name, for the value of a setting at which the verdict flips."""
     intervention_thresholds: InterventionThresholds | None = None
     """By age, the relative risk at which therapy becomes cost-effective."""
-    printed: Name | None = None
-    """A folder under raw/published/ with printed results to show beside ours, in `validation`."""
-    printed_status: Literal["reproduction", "comparison"] = "comparison"
-    """`reproduction` claims that the first input set holds the publication's own inputs."""
+
+
+class Analysis(Design):
+    input_sets: Annotated[list[Name], Field(min_length=1)]
+    """The input sets to run it on. Each later one is also compared with the first, in `attribution`."""

@@ -8,7 +8,8 @@ from typing import Any
 from regcea.config.case import Case, change, nested
 from regcea.config.definition import Definition
 from regcea.config.evidence import evidence_faults
-from regcea.config.study import BASE, NO_TREATMENT, Study
+from regcea.config.plan import BASE, NO_TREATMENT
+from regcea.config.study import Study
 from regcea.errors import ConfigError, Problems, nearest
 
 MOST_CASES = 20_000
@@ -33,7 +34,7 @@ def check_study(study: Study, folder: Path = Path()) -> None:
     for name, analysis in study.config.analyses.items():
         report(_analysis(study, name))
         for population in analysis.populations:
-            base, definition = study.case(name, population), study.definition(name)
+            base, definition = study.plan(name).case(population), study.definition(name)
             faults = list(case_faults(base, definition, f"analyses.{name}.populations.{population}"))
             report(faults)
             for key, changes in [] if faults else _variations(study, name):
@@ -74,8 +75,6 @@ def _names(study: Study, folder: Path) -> Iterator[str]:
         key = f"analyses.{name}"
         yield from _unknown(f"{key}.input_sets", analysis.input_sets, config.input_sets, "input set")
         yield from _repeated(f"{key}.input_sets", analysis.input_sets)
-        if analysis.printed:
-            yield from _unknown(f"{key}.printed", [analysis.printed], published, "folder under raw/published/ called")
         for label, population in analysis.populations.items():
             therapies = f"{key}.populations.{label}.therapies"
             yield from _unknown(therapies, population.therapies, config.therapies, "therapy")

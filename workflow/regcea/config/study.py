@@ -7,18 +7,16 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from regcea.config.analysis import Analysis, FromEvidence
-from regcea.config.case import Case, Method, change
+from regcea.config.analysis import Analysis, Design
 from regcea.config.definition import Definition, Event, definition_files, read_definition
 from regcea.config.evidence import Evidence
 from regcea.config.input_set import InputSet
+from regcea.config.plan import OPTIONAL_PARTS, Plan
 from regcea.config.therapy import Therapy
 from regcea.errors import ConfigError, Problems, nearest
 from regcea.files.yaml import read_yaml
-from regcea.settings import Label, Name, Settings, merge, parse
+from regcea.settings import Label, Name, Settings, flat, merge, parse
 
-BASE = "base"
-NO_TREATMENT = "no_treatment"
 DEFAULT_MODEL = "hrt_2004"
 
 
@@ -72,21 +70,21 @@ class Study:
         events = {name: event for definition in reversed(using) for name, event in definition.events.items()}
         return Definition.model_construct(events=events, last_age=max(d.last_age for d in using))
 
-    def case(self, analysis: str, population: str, scenario: str = BASE) -> Case:
-        """A value of a QALY that comes from evidence is left at its default, for the caller to fill in."""
+    def plan(self, analysis: str, *parts: str) -> Plan:
+        """What a job needs of an analysis, with the optional `parts` named. No change elsewhere reruns it."""
         chosen = self.config.analyses[analysis]
-        patients = chosen.populations[population]
-        from_evidence = isinstance(chosen.willingness_to_pay, FromEvidence)
-        method = set(Method.model_fields) - ({"willingness_to_pay"} if from_evidence else set())
-        case = Case(
-            **chosen.model_dump(include=method),
-            **patients.model_dump(exclude={"therapies"}),
-            therapies={name: self.config.therapies[name] for name in patients.therapies},
+        given = {therapy for population in chosen.populations.values() for therapy in population.therapies}
+        return Plan(
+            seed=self.config.seed,
+            analysis=Design(**chosen.model_dump(exclude={"input_sets", *OPTIONAL_PARTS} - {*parts})),
+            therapies={name: therapy for name, therapy in self.config.therapies.items() if name in given},
+            definition=self.definition(analysis),
         )
-        if scenario == BASE:
-            return case
-        key = f"analyses.{analysis}.scenarios.{scenario}"
-        return change(case, chosen.scenarios[scenario], self.definition(analysis), self.where, key)
+
+    def settings(self) -> dict[str, str]:
+        """Every setting, defaults included, by its dotted key."""
+        definitions = {name: each.model_dump(mode="json") for name, each in self.definitions.items()}
+        return dict(flat(self.config.model_dump(mode="json") | {"definitions": definitions}))
 
     @property
     def where(self) -> str:

@@ -14,7 +14,7 @@ from regcea.steps.fingerprints import HashCache, code_of, digest, files_under, l
 from regcea.steps.record import read_record
 
 STATE = Path(".snakemake/regcea")
-_hashes = HashCache(STATE / "hashes.json")
+hash_cache = HashCache(STATE / "hashes.json")
 
 Wildcards = Any
 
@@ -35,7 +35,7 @@ def call(
 
     def params(wildcards: Wildcards) -> str:
         paths = [Path(path) for path in raw(wildcards)]
-        hashes = {file.as_posix(): _hashes.sha256(file) for file in files_under(paths)}
+        hashes = {file.as_posix(): hash_cache.sha256(file) for file in files_under(paths)}
         if (writer := written_by(wildcards)) and _untouched(hashes, Path(writer)):
             hashes = {}
         return json.dumps(

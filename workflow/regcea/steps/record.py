@@ -22,6 +22,7 @@ class Record(BaseModel):
     function: str
     method: str
     settings: dict[str, Any]
+    raw: list[str]
     inputs: list[File]
     outputs: list[File]
     code: dict[str, str]

@@ -15,6 +15,7 @@ import inspect
 import json
 import os
 import platform
+import shutil
 import sys
 import time
 import traceback
@@ -31,8 +32,10 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from regcea.errors import RegceaError
+from regcea.steps import progress
 from regcea.steps.fingerprints import code_of, files_under, libraries_of, sha256
 from regcea.steps.lock import current_run
+from regcea.steps.logs import FAILED
 from regcea.steps.record import CONFIDENTIAL, File, Record
 
 Files = Mapping[str, str | list[str]]
@@ -57,6 +60,7 @@ def run(job: Job) -> None:
     outputs = {key: Path(str(path)) for key, path in job.outputs.items()}
     record_path = outputs.pop("record")
 
+    progress.job = " ".join([job.rule, *job.wildcards.values()])
     with _reporting(job):
         function = getattr(import_module(module), name)
         inputs = [_file("raw", path) for path in files_under(map(Path, call["raw"]))]
@@ -70,8 +74,8 @@ def run(job: Job) -> None:
             for key, draft in drafts.items():
                 draft.replace(outputs[key])
         finally:
-            for draft in filter(Path.is_file, drafts.values()):
-                draft.unlink()
+            for draft in filter(Path.exists, drafts.values()):
+                shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
 
     record = Record(
         rule=job.rule,
@@ -79,6 +83,7 @@ def run(job: Job) -> None:
         function=call["function"],
         method=inspect.getdoc(function) or "",
         settings=call["settings"],
+        raw=call["raw"],
         inputs=inputs,
         outputs=[_file(key, file, rows.get(key)) for key in outputs for file in files_under([outputs[key]])],
         code=code_of(module),
@@ -148,6 +153,6 @@ def _reporting(job: Job) -> Iterator[None]:
     else:
         return
     where = ", ".join(f"{key.replace('_', ' ')} '{value}'" for key, value in job.wildcards.items())
-    message = f"{job.rule} failed{f' for {where}' if where else ''}:\n{message}\n"
+    message = f"{FAILED}{job.rule}{f' for {where}' if where else ''}:\n{message}\n"
     Path(job.log).write_text(message, "utf-8")
     sys.exit(message)

@@ -1,0 +1,1 @@
+"""The database: writing it, publishing it to results/, and reading it back."""

@@ -1,0 +1,63 @@
+"""A therapy, and how its effect on each risk runs over time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from regcea_model.model import Floats
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The effect profile of Zethraeus (1998), chapter 5. Times are whole years."""
+
+    rr: float = 1
+    start_delay_years: int = 0
+    rise_years: int = 0
+    stop_delay_years: int = 0
+    offset_years: int = 0
+    remaining: float = 0
+
+    def relative_risk(self, years: int, stages: int) -> list[float]:
+        """By stage, for `years` of therapy: 1 + (rr - 1) * share, with the share taken at mid-year.
+
+        The share rises while therapy lasts, and fades from wherever it had got to.
+        """
+        risks = []
+        for t in range(min(years + self.stop_delay_years + self.offset_years + 1, stages)):
+            risen = _ramp(min(t + 0.5, years) - self.start_delay_years, self.rise_years)
+            faded = _ramp(t + 0.5 - years - self.stop_delay_years, self.offset_years)
+            risks.append(1 + (self.rr - 1) * risen * (1 - faded * (1 - self.remaining)))
+        return risks + risks[-1:] * (stages - len(risks))
+
+
+def _ramp(time: float, length: int) -> float:
+    """A straight line from 0 at time 0 to 1 at `length`; a step if that is 0."""
+    return 0 if time <= 0 else 1 if time >= length else time / length
+
+
+@dataclass(frozen=True)
+class Therapy:
+    years: int
+    annual_cost: float
+    effects: tuple[Effect, ...]  # [event]
+    start_cost: float = 0
+    relieves_symptoms: bool = False
+    quality_change: float = 0
+    dropout: float = 0
+
+    def courses(self) -> Iterator[tuple[int, float]]:
+        """Each length of therapy, in years, with the share of women who would take that much."""
+        for years in range(1, self.years + 1):
+            share = (1 - self.dropout) ** (years - 1) * (1 if years == self.years else self.dropout)
+            if share > 0:
+                yield years, share
+
+    def incidence(self, untreated: Floats, years: int) -> Floats:
+        """[stage, event] for a course of `years`."""
+        risks = np.array([effect.relative_risk(years, len(untreated)) for effect in self.effects])
+        return np.ascontiguousarray(untreated * risks.T)
+
+
+NO_THERAPY = Therapy(years=0, annual_cost=0, effects=())

@@ -1,0 +1,90 @@
+"""From a trace to discounted costs and QALYs. Nothing here changes who lives or has an event."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from regcea_model.model import ALIVE, DIRECT, INDIRECT, QUALITY, Floats, Trace
+from regcea_model.therapy import Therapy
+
+
+class Outcome(IntEnum):
+    """The columns that `Valuation.outcomes` gives, per woman. Discounted unless they say otherwise."""
+
+    COST = 0
+    QALYS = 1
+    LIFE_YEARS = 2
+    QALYS_UNDISCOUNTED = 3
+    LIFE_YEARS_UNDISCOUNTED = 4
+    THERAPY_COST = 5
+    DIRECT_COST = 6
+    INDIRECT_COST = 7
+    ADDED_YEARS_COST = 8
+    RELIEVED_YEARS = 9
+
+
+def half_cycle_weights(years: int, stages: int) -> Floats:
+    """The weight of each stage in a sum over the first `years` years: 1/2, 1, ..., 1, 1/2, then 0."""
+    weights = np.zeros(stages)
+    last = min(years, stages - 1)
+    weights[:last] += 0.5
+    weights[1 : last + 1] += 0.5
+    return weights
+
+
+def discount_factors(rate: float, stages: int, continuous: bool) -> Floats:
+    t = np.arange(stages)
+    return np.asarray(np.exp(-rate * t) if continuous else (1.0 + rate) ** -t)
+
+
+@dataclass(frozen=True)
+class Valuation:
+    added_years_cost: Floats  # [stage]: consumption minus production of everyone alive
+    cost_rate: float = 0
+    effect_rate: float = 0
+    continuous: bool = False
+    symptom_loss: float = 0
+    symptom_years: int = 0
+    last_half_year_of_symptoms: bool = True
+
+    def outcomes(self, trace: Trace, therapy: Therapy, years: int) -> Floats:
+        """[replicate, Outcome] for women who take `years` of the therapy."""
+        stages = len(self.added_years_cost)
+        for_costs, for_effects, lifelong = self._weights
+        alive = trace.sums[:, ALIVE]
+        relief = self._symptom_weights(min(years, self.symptom_years) if therapy.relieves_symptoms else 0)
+        quality = trace.sums[:, QUALITY] * lifelong + alive * (
+            self.symptom_loss * (relief - self._symptom_weights(self.symptom_years))
+            + therapy.quality_change * half_cycle_weights(years, stages)
+        )
+
+        out = np.empty((len(Outcome), len(alive)))
+        # Therapy is paid at the start of a year, so it escapes the half-cycle weights.
+        out[Outcome.THERAPY_COST] = therapy.start_cost + therapy.annual_cost * (alive[:, :years] @ for_costs[:years])
+        out[Outcome.DIRECT_COST] = trace.sums[:, DIRECT] @ (lifelong * for_costs)
+        out[Outcome.INDIRECT_COST] = trace.sums[:, INDIRECT] @ (lifelong * for_costs)
+        out[Outcome.ADDED_YEARS_COST] = alive @ (self.added_years_cost * lifelong * for_costs)
+        out[Outcome.COST] = out[Outcome.THERAPY_COST : Outcome.ADDED_YEARS_COST + 1].sum(axis=0)
+        out[Outcome.QALYS] = quality @ for_effects
+        out[Outcome.QALYS_UNDISCOUNTED] = quality.sum(axis=1)
+        out[Outcome.LIFE_YEARS] = alive @ (lifelong * for_effects)
+        out[Outcome.LIFE_YEARS_UNDISCOUNTED] = alive @ lifelong
+        out[Outcome.RELIEVED_YEARS] = alive @ (relief * for_effects)
+        return out.T
+
+    @cached_property
+    def _weights(self) -> tuple[Floats, Floats, Floats]:
+        stages = len(self.added_years_cost)
+        return (
+            discount_factors(self.cost_rate, stages, self.continuous),
+            discount_factors(self.effect_rate, stages, self.continuous),
+            half_cycle_weights(stages, stages),
+        )
+
+    def _symptom_weights(self, years: int) -> Floats:
+        weights = half_cycle_weights(years, len(self.added_years_cost))
+        if not self.last_half_year_of_symptoms:
+            weights[years:] = 0
+        return weights

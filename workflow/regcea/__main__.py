@@ -1,0 +1,3 @@
+from regcea.cli import app
+
+app(prog_name="regcea")

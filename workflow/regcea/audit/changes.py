@@ -1,0 +1,132 @@
+"""What differs between two runs, and how much of each change in a result is due to what."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+
+from regcea.analyse.attribution import QUANTITIES, attribute
+from regcea.config.plan import BASE
+from regcea.errors import RegceaError
+from regcea.store.results import Results, evaluator_of, load, query, study_of
+
+CASE_KEYS = ["analysis", "input_set", "population", "scenario", "strategy"]
+
+# Every input as (input, event, item, value, se). What follows from a Weibull fit is left to the fit.
+_INPUTS = """
+SELECT input_set, 'incidence_bands' AS input, event, 'rate, from age ' || age_from AS item, rate AS value,
+       rate / sqrt(nullif(cases, 0)) AS se, synthetic FROM incidence_bands
+UNION ALL SELECT input_set, 'incidence', event, 'risk, age ' || age, risk, NULL, synthetic FROM incidence
+          WHERE origin = 'extrapolated' AND age % 5 = 0
+UNION ALL SELECT input_set, 'risk_functions', event, term, coefficient, NULL, synthetic FROM risk_functions
+UNION ALL SELECT input_set, 'weibull', event, unnest(['alpha', 'beta', 'p']), unnest([alpha, beta, p]),
+                 unnest([se_alpha, se_beta, se_p]), synthetic FROM weibull
+UNION ALL SELECT input_set, 'event_mortality', event, format('year {}, age {} at the event', year, age_at_event), risk,
+                 NULL, synthetic FROM event_mortality ANTI JOIN weibull USING (input_set, event) WHERE year <= 2
+UNION ALL SELECT input_set, 'background_mortality', NULL, unnest(['all_cause', 'other_cause']) || ', age ' || age,
+                 unnest([all_cause, other_cause]), NULL, synthetic FROM background_mortality
+UNION ALL SELECT input_set, 'event_costs', event, format('{}, {}, from age {}', phase, kind, age_from), cost, se,
+                 synthetic FROM event_costs
+UNION ALL SELECT input_set, 'quality_of_life', event, concat_ws(', ', phase, 'from age ' || age_from), weight, se,
+                 synthetic FROM quality_of_life
+UNION ALL SELECT input_set, 'added_years_costs', NULL, 'from age ' || age_from, cost, se, synthetic
+          FROM added_years_costs
+"""
+
+
+def changes_since(kept: Path, now: Results) -> dict[str, pd.DataFrame]:
+    """A damaged earlier run must not stop a new one, so it is only reported."""
+    try:
+        return compare_runs(load(kept), now)
+    except (RegceaError, duckdb.Error) as error:
+        problem = str(error).replace(f"{Path.cwd()}", ".")
+        return {"changes": pd.DataFrame([{"kind": "problem", "item": kept.as_posix(), "after": problem}])}
+
+
+def compare_runs(before: Results, after: Results) -> dict[str, pd.DataFrame]:
+    results = _result_changes(before, after)
+    return {
+        "changes": _changes(before, after),
+        "input_changes": _input_changes(before, after),
+        "result_changes": results,
+        "attribution": _attribution(before, after, results),
+    }
+
+
+def _changes(before: Results, after: Results) -> pd.DataFrame:
+    old, new = dict(_record(before)), dict(_record(after))
+    rows = []
+    for kind, item in sorted(old.keys() | new.keys()):
+        then, now = old.get((kind, item)), new.get((kind, item))
+        # Code or a library that only one run needed has not changed.
+        if then != now and (kind in ("file", "setting") or (then and now)):
+            rows.append((kind, item, then, now))
+    return pd.DataFrame(rows, columns=["kind", "item", "before", "after"])
+
+
+def _record(results: Results) -> Iterator[tuple[tuple[str, str], str]]:
+    for role, path, sha in results.table("job_files")[["role", "path", "sha256"]].itertuples(index=False):
+        if role in ("raw", "code"):
+            yield ("file" if role == "raw" else role, path), sha
+    for libraries in results.table("jobs")["libraries"]:
+        yield from ((("library", name), version) for name, version in json.loads(libraries).items())
+    yield from ((("setting", key), value) for key, value in study_of(results).settings().items())
+
+
+def _input_changes(before: Results, after: Results) -> pd.DataFrame:
+    old, new = query(before, _INPUTS), query(after, _INPUTS)
+    keys = ["input_set", "input", "event", "item"]
+    both = old.merge(new, "outer", keys, suffixes=("_before", "_after"))
+    both = both[both["input_set"].isin({*old["input_set"]} & {*new["input_set"]})]
+    both = both[_moved(both["value_before"], both["value_after"])]
+    errors = both[["se_before", "se_after"]].astype(float)
+    se = np.sqrt((errors**2).sum(axis=1, min_count=1)).where(both[["value_before", "value_after"]].notna().all(axis=1))
+    beyond = ((both["value_after"] - both["value_before"]).abs() > 1.96 * se).astype("boolean").where(se.notna())
+    return both[keys].assign(
+        before=both["value_before"],
+        after=both["value_after"],
+        se=se,
+        beyond_uncertainty=beyond,
+        synthetic=_either(both),
+    )
+
+
+def _result_changes(before: Results, after: Results) -> pd.DataFrame:
+    both = before.table("cea").merge(after.table("cea"), "outer", CASE_KEYS, suffixes=("_before", ""))
+    moved = np.any([_moved(both[f"{quantity}_before"], both[quantity]) for quantity in QUANTITIES], axis=0)
+    shown = [f"{column}{when}" for column in ("icer", "net_benefit", "verdict") for when in ("_before", "")]
+    return both[CASE_KEYS + shown].assign(synthetic=_either(both))[moved]
+
+
+def _moved(before: pd.Series, after: pd.Series) -> np.ndarray:
+    return ~np.isclose(before.astype(float), after.astype(float), rtol=1e-9, atol=1e-12, equal_nan=True)
+
+
+def _either(both: pd.DataFrame) -> pd.Series:
+    return both.filter(like="synthetic").eq(True).any(axis=1)
+
+
+def _attribution(before: Results, after: Results, moved: pd.DataFrame) -> pd.DataFrame:
+    """Both runs' inputs go through today's engine. What that leaves of the stored change is due to the code."""
+    moved = moved[(moved["scenario"] == BASE) & moved["verdict"].notna() & moved["verdict_before"].notna()]
+    parts = [f"change_in_{quantity}" for quantity in QUANTITIES]
+    frames = []
+    for (analysis, input_set), rows in moved.groupby(["analysis", "input_set"]):
+        keys = {"analysis": analysis, "input_set": input_set}
+        found = pd.DataFrame(attribute(*(evaluator_of(run, analysis, input_set) for run in (before, after))))
+        if found.empty:
+            continue
+        old, new = (
+            run.table("cea", scenario=BASE, **keys).set_index(["population", "strategy"])[QUANTITIES]
+            for run in (before, after)
+        )
+        rest = (new - old).dropna().set_axis(parts, axis=1) - found.groupby(["population", "strategy"])[parts].sum()
+        code = rest[(rest.abs() > (1e-5, 1e-10, 1e-5)).any(axis=1)].reset_index().assign(component="code")
+        found = pd.concat([found, code] if len(code) else [found])
+        frames.append(
+            found.assign(**keys, from_input_set=input_set, from_run=before.run, synthetic=rows["synthetic"].any())
+        )
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()

@@ -1,0 +1,40 @@
+"""What a run prints when it ends."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from regcea.commands.text import SYNTHETIC_WARNING, table
+from regcea.config.plan import BASE
+from regcea.store.manifest import DATABASE, RESULTS, RUNS
+from regcea.store.results import Results
+
+
+def summary(results: Results) -> Iterator[str]:
+    money = results.table("input_sets").set_index("input_set")
+    likely = results.table("psa_summary").set_index(["analysis", "input_set", "population", "strategy"])
+    for (analysis, input_set), rows in results.table("cea", scenario=BASE).groupby(
+        ["analysis", "input_set"], sort=False
+    ):
+        currency, year = money.loc[input_set, ["currency", "price_year"]]
+        value = rows["willingness_to_pay"].iloc[0]
+        yield f"\nBase case of '{analysis}' on input set '{input_set}' ({currency} of {year}; {value:,.0f} a QALY)"
+        if rows["synthetic"].any():
+            yield SYNTHETIC_WARNING
+        numbers = {
+            "extra cost": rows["delta_cost"].map("{:,.0f}".format),
+            "QALYs gained": rows["delta_qalys"].map("{:.3f}".format),
+            "cost per QALY": rows["icer"].map("{:,.0f}".format, na_action="ignore"),
+        }
+        shown = pd.DataFrame({"population": rows["population"], "therapy": rows["strategy"], **numbers})
+        shown["verdict"] = rows["verdict"].str.replace("cost_effective", "cost-effective").str.replace("_", " ")
+        keys = pd.MultiIndex.from_frame(rows[list(likely.index.names)])
+        if (shares := likely["probability_cost_effective"].reindex(keys)).notna().any():
+            shown["draws in favour"] = [f"{share:.1%}" for share in shares]
+        yield table(shown, indent=2, right=(*numbers, "draws in favour"))
+
+    yield ""
+    yield f"Report     {RESULTS / 'report.html'}"
+    yield f"Database   {RESULTS / DATABASE}"
+    yield f"Tables     {RESULTS / 'tables.xlsx'} and {RESULTS / 'tables'}"
+    yield f"Kept as    {RUNS / results.run}"

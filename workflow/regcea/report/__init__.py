@@ -1,0 +1,1 @@
+"""The report, the workbook and the CSV tables, built from the database alone."""

@@ -1,0 +1,122 @@
+"""The only writer of the database."""
+
+import json
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from regcea.audit.changes import changes_since
+from regcea.config.definition import Definition
+from regcea.config.study import Config
+from regcea.errors import RegceaError
+from regcea.files.sql import connect, identifier, literal
+from regcea.steps.record import CONFIDENTIAL, Record, read_record
+from regcea.store.manifest import RUNS, kept_runs
+from regcea.store.results import Results
+from regcea.store.schema import FORMAT_VERSION, tables
+
+
+def build_database(
+    records: list[Path],
+    config: Config,
+    definitions: dict[str, Definition],
+    config_files: list[str],
+    overrides: dict[str, Any],
+    database: Path,
+) -> None:
+    """Every table that a job wrote, with the jobs' own records and what changed since the last kept run."""
+    jobs = [read_record(path) for path in records]
+    _check_chain(jobs)
+    previous = next(reversed(kept_runs()), None)
+    with connect(memory_mb=1000, spill=None) as db:
+        db.execute(f"ATTACH {literal(str(database))} AS store (STORAGE_VERSION 'v1.0.0', BLOCK_SIZE 262144)")
+        db.execute("USE store")
+        _create_tables(db)
+        for job in jobs:
+            _store_outputs(db, job)
+        _store_records(db, jobs)
+        marked = [name for name in ("input_sets", "estimates") if name in tables()]
+        run = {
+            "run": _new_name(),
+            "format_version": FORMAT_VERSION,
+            "regcea_version": version("regcea"),
+            "title": config.title,
+            "previous_run": previous,
+            "config": config.model_dump_json(),
+            "definitions": json.dumps({name: each.model_dump(mode="json") for name, each in definitions.items()}),
+            "config_files": json.dumps(config_files),
+            "overrides": json.dumps(overrides, default=str),
+            "synthetic": any(db.execute(f"FROM {name} WHERE synthetic").fetchone() for name in marked),
+        }
+        _insert(db, "run", pd.DataFrame([run]))
+        db.execute("USE memory; DETACH store")
+
+        if previous:
+            changes = changes_since(RUNS / previous, Results(database))
+            db.execute(f"ATTACH {literal(str(database))} AS store; USE store")
+            for name, rows in changes.items():
+                _insert(db, name, rows)
+
+
+def _check_chain(jobs: list[Record]) -> None:
+    """Each job must have read exactly what the job before it wrote. Raw files are the analyst's to edit."""
+    written = {file.path: file.sha256 for job in jobs for file in job.outputs}
+    for job in jobs:
+        for file in job.inputs:
+            if file.name != "raw" and written.get(file.path, file.sha256) != file.sha256:
+                raise RegceaError(f"{file.path} changed after '{job.job}' read it. Delete derived/ and run again.")
+
+
+def _create_tables(db: DuckDBPyConnection) -> None:
+    db.begin()
+    for name, table in tables().items():
+        columns = ", ".join(f"{identifier(key)} {column.type}" for key, column in table.columns.items())
+        db.execute(f"CREATE TABLE {identifier(name)} ({columns})")
+        db.execute(f"COMMENT ON TABLE {identifier(name)} IS {literal(table.about)}")
+        for key, column in table.columns.items():
+            db.execute(f"COMMENT ON COLUMN {identifier(name)}.{identifier(key)} IS {literal(column.comment)}")
+    db.commit()
+
+
+def _store_outputs(db: DuckDBPyConnection, job: Record) -> None:
+    for file in job.outputs:
+        if file.name in tables() and file.rows and not Path(file.path).is_relative_to(CONFIDENTIAL):
+            rows, columns = pd.read_parquet(file.path), tables()[file.name].columns
+            keys = {"job": job.job, **job.wildcards}
+            _insert(
+                db, file.name, rows.assign(**{key: keys[key] for key in keys if key in columns and key not in rows})
+            )
+
+
+def _store_records(db: DuckDBPyConnection, jobs: list[Record]) -> None:
+    described, files = [], []
+    for job in jobs:
+        as_json = job.model_dump(mode="json", include={"wildcards", "settings", "raw", "libraries"})
+        described.append(
+            job.model_dump(include={"rule", "function", "method", "seconds"})
+            | {key: json.dumps(value, ensure_ascii=False) for key, value in as_json.items()}
+            | {"job": job.job, "started": job.started.replace(tzinfo=None)}
+        )
+        for file in job.inputs:
+            files.append({"job": job.job, "role": "raw" if file.name == "raw" else "input", **file.model_dump()})
+        files += [{"job": job.job, "role": "output", **file.model_dump()} for file in job.outputs]
+        files += [{"job": job.job, "role": "code", "path": path, "sha256": sha} for path, sha in job.code.items()]
+    _insert(db, "jobs", pd.DataFrame(described))
+    _insert(db, "job_files", pd.DataFrame(files))
+
+
+def _insert(db: DuckDBPyConnection, table: str, rows: pd.DataFrame) -> None:
+    if len(rows):
+        db.register("incoming", rows)
+        db.execute(f"INSERT INTO {identifier(table)} BY NAME FROM incoming")
+        db.unregister("incoming")
+
+
+def _new_name() -> str:
+    """Sorts after every kept run, also when the clock has been put back."""
+    now, last = datetime.now(UTC).strftime("%Y-%m-%dT%H%M%S"), max(kept_runs(), default="")
+    return now if now > last else f"{last}+"

@@ -1,0 +1,183 @@
+outcomes:
+  about: Lifetime results of every strategy
+  columns:
+    analysis:
+    input_set:
+    population:
+    scenario:
+    strategy:
+    cost:
+    qalys:
+    life_years: [DOUBLE, Discounted life years per person]
+    qalys_undiscounted: [DOUBLE, 'QALYs per person, not discounted']
+    life_years_undiscounted: [DOUBLE, 'Life years per person, not discounted']
+    se_cost: [DOUBLE, 'Simulation standard error of cost, in its unit; strategies share nearly all of it']
+    se_qalys: [DOUBLE, 'Simulation standard error of qalys, in QALYs; strategies share nearly all of it']
+    synthetic:
+
+cea:
+  about: Each therapy against no_treatment
+  columns:
+    analysis:
+    input_set:
+    population:
+    scenario:
+    strategy:
+    delta_cost:
+    delta_qalys:
+    delta_life_years: [DOUBLE, Discounted life years per person less those of no_treatment]
+    se_delta_cost: [DOUBLE, 'Simulation standard error of delta_cost, in its unit; 0 for an exact solution']
+    se_delta_qalys: [DOUBLE, 'Simulation standard error of delta_qalys, in QALYs; 0 for an exact solution']
+    icer:
+    net_benefit:
+    verdict:
+    willingness_to_pay:
+    synthetic:
+
+frontier:
+  about: All strategies of a population against each other
+  columns:
+    analysis:
+    input_set:
+    population:
+    scenario:
+    strategy:
+    status: [VARCHAR, 'frontier, dominated or extendedly_dominated']
+    comparator: [VARCHAR, 'The next cheaper strategy on the frontier, or one that dominates this one; else null']
+    icer: [DOUBLE, Cost per QALY against the comparator; null off the frontier and for its cheapest strategy]
+    synthetic:
+
+cost_split:
+  about: The parts of each cost, which add up to it
+  columns:
+    analysis:
+    input_set:
+    population:
+    scenario:
+    strategy:
+    component: [VARCHAR, 'therapy, disease_direct, disease_indirect or added_years']
+    cost:
+    delta_cost:
+    synthetic:
+
+event_outcomes:
+  about: How often each event happens, up to the last age or the horizon
+  columns:
+    analysis:
+    input_set:
+    population:
+    scenario:
+    strategy:
+    event:
+    lifetime_risk: [DOUBLE, Probability of having the event at least once]
+    se_lifetime_risk: [DOUBLE, Simulation standard error of that probability]
+    cases_per_10000: [DOUBLE, 'Cases per 10,000 people, repeats included']
+    delta_cases_per_10000: [DOUBLE, 'Cases per 10,000 people caused (above 0) or prevented (below 0), against no_treatment']
+    se_delta_cases_per_10000: [DOUBLE, 'Simulation standard error of that difference, in cases per 10,000']
+    synthetic:
+
+break_even:
+  about: For each therapy that relieves symptoms, the relief at which it is just cost-effective
+  columns:
+    analysis:
+    input_set:
+    population:
+    scenario:
+    strategy:
+    quality_gain: [DOUBLE, 'Gain in the quality weight, on the scale 0 to 1; below 0, none is needed']
+    synthetic:
+
+scaled_risks:
+  about: Ages at which event risks can sum past 1, and were scaled to sum to 1
+  columns:
+    analysis:
+    input_set:
+    population:
+    scenario:
+    strategy:
+    age:
+    synthetic:
+
+one_way:
+  about: The base case with one setting at its low or high value
+  columns:
+    analysis:
+    input_set:
+    population:
+    strategy:
+    setting:
+    rank: [INTEGER, 1 for the setting with the widest range of net benefit]
+    side: [VARCHAR, 'low or high: which value of the setting']
+    value: [DOUBLE, "The setting's value, in its own unit"]
+    delta_cost:
+    delta_qalys:
+    icer:
+    net_benefit:
+    verdict:
+    base_net_benefit: [DOUBLE, "Net benefit in the base case, in the input set's currency"]
+    synthetic:
+
+thresholds:
+  about: Where the base case's verdict flips. One row for each flip, or one without a value
+  columns:
+    analysis:
+    input_set:
+    population:
+    strategy:
+    search: [VARCHAR, Name of the search in the config]
+    setting:
+    low: [DOUBLE, "Start of the range searched, in the setting's unit"]
+    high: [DOUBLE, "End of the range searched, in the setting's unit"]
+    value: [DOUBLE, "The setting's value at which net benefit is 0; for whole numbers, the nearest with a benefit"]
+    cost_effective:
+    synthetic:
+
+intervention_thresholds:
+  about: By starting age, the risk from which a therapy is cost-effective
+  columns:
+    analysis:
+    input_set:
+    population:
+    strategy:
+    age:
+    relative_risk: [DOUBLE, Ratio to the population's risk at the threshold; null if there is none from 0.05 to 20]
+    event:
+    ten_year_risk: [DOUBLE, 'Probability of the event within ten years without therapy, at the threshold']
+    population_ten_year_risk: [DOUBLE, The same probability at relative risk 1]
+    cost_effective:
+    synthetic:
+
+attribution:
+  about: A change in the base case, from another input set or the run before, split into parts that add up to it
+  columns:
+    analysis:
+    input_set:
+    from_input_set: [VARCHAR, The input set that the change is from]
+    from_run: [VARCHAR, The run that the change is from; null for this one]
+    population:
+    strategy:
+    component: [VARCHAR, 'incidence, mortality or costs; where they changed, also quality, settings, model or code']
+    change_in_delta_cost: [DOUBLE, "Per person, in the input set's currency"]
+    change_in_delta_qalys: [DOUBLE, QALYs per person]
+    change_in_net_benefit: [DOUBLE, "Per person, in the input set's currency"]
+    synthetic:
+
+validation:
+  about: Each printed value beside ours
+  columns:
+    analysis:
+    input_set:
+    source:
+    status: [VARCHAR, "reproduction: from the publication's own inputs; comparison: partly from stand-ins"]
+    population:
+    scenario:
+    strategy:
+    quantity: [VARCHAR, 'What is compared: mostly a column of outcomes or cea, in its unit']
+    event:
+    age:
+    printed: [DOUBLE, "The printed value, in the quantity's unit; null where a verdict is printed"]
+    ours: [DOUBLE, "Our value, in the quantity's unit"]
+    difference: [DOUBLE, "ours - printed, in the quantity's unit"]
+    relative_difference: [DOUBLE, 'difference / |printed|, as a share']
+    printed_verdict: [VARCHAR, 'The verdict, where one is printed in place of an ICER']
+    verdict:

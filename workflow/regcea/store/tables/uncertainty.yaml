@@ -1,0 +1,98 @@
+psa:
+  about: The base case in every parameter draw
+  columns:
+    analysis:
+    input_set:
+    population:
+    draw:
+    strategy:
+    cost:
+    qalys:
+    synthetic:
+
+psa_parameters:
+  about: The parameter values of every draw, shared by all populations and strategies
+  columns:
+    analysis:
+    input_set:
+    draw:
+    parameter_group:
+    parameter: [VARCHAR, 'Its name. One that ends in an age is a band, and one that ends in factor multiplies the input']
+    value: [DOUBLE, 'In the unit of the input; a quality loss is a share of the well weight']
+    synthetic:
+
+psa_distributions:
+  about: How each input is drawn, and which are assumed or held fixed
+  columns:
+    analysis:
+    input_set:
+    parameter_group:
+    input: [VARCHAR, The input; the names of its parameters begin so]
+    basis: [VARCHAR, "data: its spread was estimated; assumed: the config states it; fixed: it is not drawn"]
+    distribution: [VARCHAR, 'The distribution, in words']
+    synthetic:
+
+psa_summary:
+  about: Means and 95% intervals over the draws, for each therapy against no_treatment
+  columns:
+    analysis:
+    input_set:
+    population:
+    strategy:
+    delta_cost:
+    delta_cost_low: [DOUBLE, "2.5th percentile, in the input set's currency"]
+    delta_cost_high: [DOUBLE, "97.5th percentile, in the input set's currency"]
+    delta_qalys:
+    delta_qalys_low: [DOUBLE, '2.5th percentile, in QALYs']
+    delta_qalys_high: [DOUBLE, '97.5th percentile, in QALYs']
+    net_benefit:
+    net_benefit_low: [DOUBLE, "2.5th percentile, in the input set's currency"]
+    net_benefit_high: [DOUBLE, "97.5th percentile, in the input set's currency"]
+    probability_cost_effective: [DOUBLE, Share of draws with net benefit above 0]
+    synthetic:
+
+psa_noise:
+  about: Simulation noise inside a draw, against the spread between draws
+  columns:
+    analysis:
+    input_set:
+    population:
+    strategy:
+    quantity: [VARCHAR, 'cost, qalys, delta_cost, delta_qalys or net_benefit']
+    noise: [DOUBLE, "Standard error inside a draw, in the quantity's unit"]
+    spread: [DOUBLE, "Standard deviation between draws, in the quantity's unit"]
+    share: [DOUBLE, noise / spread; null where there is no spread]
+    synthetic:
+
+acceptability:
+  about: Acceptability curves and their frontier
+  columns:
+    analysis:
+    input_set:
+    population:
+    willingness_to_pay:
+    strategy:
+    probability: [DOUBLE, Share of draws in which the strategy has the highest net benefit]
+    on_frontier: [BOOLEAN, 'True for the strategy with the highest mean net benefit, whatever its probability']
+    synthetic:
+
+evpi:
+  about: Expected value of perfect information
+  columns:
+    analysis:
+    input_set:
+    population:
+    willingness_to_pay:
+    evpi: [DOUBLE, "Per person, in the input set's currency"]
+    synthetic:
+
+evppi:
+  about: Expected value of perfect information on one group of parameters
+  columns:
+    analysis:
+    input_set:
+    population:
+    willingness_to_pay:
+    parameter_group:
+    evppi: [DOUBLE, "Per person, in the input set's currency"]
+    synthetic:

@@ -1,0 +1,1 @@
+"""Probabilistic analysis: parameter draws, the model run on each, and the decision tables."""

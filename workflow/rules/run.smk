@@ -1,0 +1,28 @@
+"""What happens before a run is planned, when it starts and when it ends."""
+
+import time
+
+from regcea.steps.doubt import forget_doubtful
+from regcea.steps.lock import begin_run
+from regcea.steps.logs import failures_since
+
+STARTED = time.time()
+if workflow.is_main_process:
+    forget_doubtful(RECORDS)
+
+
+onstart:
+    or_refuse(begin_run)
+
+
+onsuccess:
+    if Path(PUBLISHED).exists() and Path(PUBLISHED).stat().st_mtime > STARTED:
+        from regcea.commands.summary import summary
+        from regcea.store.results import load
+
+        print("\n".join(summary(load())), flush=True)
+
+
+onerror:
+    # Again, since Snakemake's own lines have pushed them off the screen.
+    print("", *failures_since(STARTED), "The run did not finish, so results/ does not reflect it.", sep="\n", file=sys.stderr)
