@@ -1,7 +1,6 @@
-"""From register extracts and published tables to cost-effectiveness results: `snakemake --cores 8`.
-
-Choices are in config.yaml. The rules come from the regcea package, so a study needs no copy of them.
-"""
+# From register extracts and published tables to cost-effectiveness results: `snakemake --cores 8`.
+#
+# Choices are in config.yaml. The rules come from the regcea package, so a study needs no copy of them.
 
 from regcea.shipped import RULES
 

@@ -1,4 +1,4 @@
-"""Every stage, in order. A study includes only this file, so an upgrade can add a stage."""
+# Every stage, in order. A study includes only this file, so an upgrade can add a stage.
 
 
 include: "study.smk"

@@ -1,4 +1,4 @@
-"""From input sets to results: every scenario, one-way analysis, thresholds and attribution."""
+# From input sets to results: every scenario, one-way analysis, thresholds and attribution.
 
 from regcea.config.analysis import FromEvidence
 from regcea.published.printed import printed_for
@@ -55,11 +55,10 @@ def plan(*parts):
 rule describe:
     output:
         **parquet(
-            "derived/analyses/{analysis}", "analyses model_events model_transitions populations therapies therapy_effects"
+            "derived/analyses/{analysis}",
+            "analyses model_events model_transitions populations therapies therapy_effects",
         ),
         record="derived/analyses/{analysis}/describe.json",
-    params:
-        call=call("analyse.description:describe", settings=plan()),
     log:
         "logs/describe/{analysis}.log",
     benchmark:
@@ -68,6 +67,8 @@ rule describe:
     resources:
         mem_mb=500,
         runtime=5,
+    params:
+        call=call("analyse.description:describe", settings=plan()),
     script:
         "step.py"
 
@@ -80,8 +81,6 @@ rule value_of_qaly:
     output:
         **parquet(RUN, "value_of_qaly"),
         record=f"{RUN}/value_of_qaly.json",
-    params:
-        call=call("analyse.value_of_qaly:value_of_qaly", settings=lambda w: {"tables": SLICES[w.input_set].costs()["tables"]}, raw=lambda w: SLICES[w.input_set].raw("price_index")),
     log:
         "logs/value_of_qaly/{analysis}/{input_set}.log",
     benchmark:
@@ -90,6 +89,12 @@ rule value_of_qaly:
     resources:
         mem_mb=500,
         runtime=5,
+    params:
+        call=call(
+            "analyse.value_of_qaly:value_of_qaly",
+            settings=lambda w: {"tables": SLICES[w.input_set].costs()["tables"]},
+            raw=lambda w: SLICES[w.input_set].raw("price_index"),
+        ),
     script:
         "step.py"
 
@@ -100,8 +105,6 @@ rule simulate:
     output:
         **parquet(RUN, "outcomes cea frontier cost_split event_outcomes break_even scaled_risks"),
         record=f"{RUN}/simulate.json",
-    params:
-        call=call("analyse.results:simulate", settings=plan("scenarios")),
     log:
         "logs/simulate/{analysis}/{input_set}.log",
     benchmark:
@@ -110,6 +113,8 @@ rule simulate:
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        call=call("analyse.results:simulate", settings=plan("scenarios")),
     script:
         "step.py"
 
@@ -120,8 +125,6 @@ rule sensitivity:
     output:
         **parquet(RUN, "one_way thresholds"),
         record=f"{RUN}/sensitivity.json",
-    params:
-        call=call("analyse.sensitivity:vary", settings=plan("one_way", "thresholds")),
     log:
         "logs/sensitivity/{analysis}/{input_set}.log",
     benchmark:
@@ -130,6 +133,8 @@ rule sensitivity:
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        call=call("analyse.sensitivity:vary", settings=plan("one_way", "thresholds")),
     script:
         "step.py"
 
@@ -140,8 +145,6 @@ rule intervention_thresholds:
     output:
         **parquet(RUN, "intervention_thresholds"),
         record=f"{RUN}/intervention_thresholds.json",
-    params:
-        call=call("analyse.intervention:intervention_thresholds", settings=plan("intervention_thresholds")),
     log:
         "logs/intervention_thresholds/{analysis}/{input_set}.log",
     benchmark:
@@ -150,6 +153,8 @@ rule intervention_thresholds:
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        call=call("analyse.intervention:intervention_thresholds", settings=plan("intervention_thresholds")),
     script:
         "step.py"
 
@@ -160,11 +165,6 @@ rule attribution:
     output:
         **parquet(RUN, "attribution"),
         record=f"{RUN}/attribution.json",
-    params:
-        call=call(
-            "analyse.attribution:between_input_sets",
-            settings=lambda w: {"plan": study.plan(w.analysis), "first": first_input_set(w)},
-        ),
     log:
         "logs/attribution/{analysis}/{input_set}.log",
     benchmark:
@@ -173,6 +173,11 @@ rule attribution:
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        call=call(
+            "analyse.attribution:between_input_sets",
+            settings=lambda w: {"plan": study.plan(w.analysis), "first": first_input_set(w)},
+        ),
     script:
         "step.py"
 
@@ -184,8 +189,6 @@ rule validation:
     output:
         **parquet(RUN, "validation"),
         record=f"{RUN}/validation.json",
-    params:
-        call=call("analyse.validation:validate", settings=lambda w: {"folders": printed_results(w.analysis, w.input_set)}, raw=lambda w: printed_results(w.analysis, w.input_set)),
     log:
         "logs/validation/{analysis}/{input_set}.log",
     benchmark:
@@ -194,5 +197,11 @@ rule validation:
     resources:
         mem_mb=500,
         runtime=5,
+    params:
+        call=call(
+            "analyse.validation:validate",
+            settings=lambda w: {"folders": printed_results(w.analysis, w.input_set)},
+            raw=lambda w: printed_results(w.analysis, w.input_set),
+        ),
     script:
         "step.py"

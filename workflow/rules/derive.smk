@@ -1,4 +1,4 @@
-"""From linked stays, published tables and evidence to the tables of each input set."""
+# From linked stays, published tables and evidence to the tables of each input set.
 
 from regcea.derive.slices import Slices
 
@@ -35,8 +35,6 @@ rule index_events:
         index_events="derived/confidential/{input_set}/index_events.parquet",
         filters="derived/inputs/{input_set}/index_events_filters.parquet",
         record="derived/inputs/{input_set}/index_events.json",
-    params:
-        call=call("derive.index_events:find_index_events", settings=lambda w: SLICES[w.input_set].index_events()),
     log:
         "logs/index_events/{input_set}.log",
     benchmark:
@@ -45,6 +43,8 @@ rule index_events:
     resources:
         mem_mb=DERIVATION_MB,
         runtime=60,
+    params:
+        call=call("derive.index_events:find_index_events", settings=lambda w: SLICES[w.input_set].index_events()),
     script:
         "step.py"
 
@@ -58,8 +58,6 @@ rule observed_incidence:
         incidence_observed="derived/inputs/{input_set}/incidence_observed.parquet",
         observed="derived/inputs/{input_set}/observed.parquet",
         record="derived/inputs/{input_set}/observed_incidence.json",
-    params:
-        call=call("derive.observed:observed_incidence", settings=lambda w: SLICES[w.input_set].observed_incidence()),
     log:
         "logs/observed_incidence/{input_set}.log",
     benchmark:
@@ -68,6 +66,8 @@ rule observed_incidence:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        call=call("derive.observed:observed_incidence", settings=lambda w: SLICES[w.input_set].observed_incidence()),
     script:
         "step.py"
 
@@ -80,8 +80,6 @@ rule weibull_fit:
         fitted="derived/inputs/{input_set}/fitted.parquet",
         filters="derived/inputs/{input_set}/weibull_fit_filters.parquet",
         record="derived/inputs/{input_set}/weibull_fit.json",
-    params:
-        call=call("derive.weibull:fit_events", settings=lambda w: SLICES[w.input_set].weibull_fit()),
     log:
         "logs/weibull_fit/{input_set}.log",
     benchmark:
@@ -90,6 +88,8 @@ rule weibull_fit:
     resources:
         mem_mb=2000,
         runtime=60,
+    params:
+        call=call("derive.weibull:fit_events", settings=lambda w: SLICES[w.input_set].weibull_fit()),
     script:
         "step.py"
 
@@ -102,8 +102,6 @@ rule survival_diagnostics:
         survival_curves="derived/inputs/{input_set}/survival_curves.parquet",
         survival_fits="derived/inputs/{input_set}/survival_fits.parquet",
         record="derived/inputs/{input_set}/survival_diagnostics.json",
-    params:
-        call=call("derive.diagnostics:survival_diagnostics", settings=lambda w: SLICES[w.input_set].survival_diagnostics()),
     log:
         "logs/survival_diagnostics/{input_set}.log",
     benchmark:
@@ -112,6 +110,10 @@ rule survival_diagnostics:
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        call=call(
+            "derive.diagnostics:survival_diagnostics", settings=lambda w: SLICES[w.input_set].survival_diagnostics()
+        ),
     script:
         "step.py"
 
@@ -126,8 +128,6 @@ rule own_control_costs:
         own_control="derived/inputs/{input_set}/own_control.parquet",
         filters="derived/inputs/{input_set}/own_control_costs_filters.parquet",
         record="derived/inputs/{input_set}/own_control_costs.json",
-    params:
-        call=call("derive.own_control:own_control_costs", settings=lambda w: SLICES[w.input_set].own_control_costs(), raw=lambda w: SLICES[w.input_set].raw("price_index")),
     log:
         "logs/own_control_costs/{input_set}.log",
     benchmark:
@@ -136,6 +136,12 @@ rule own_control_costs:
     resources:
         mem_mb=DERIVATION_MB,
         runtime=60,
+    params:
+        call=call(
+            "derive.own_control:own_control_costs",
+            settings=lambda w: SLICES[w.input_set].own_control_costs(),
+            raw=lambda w: SLICES[w.input_set].raw("price_index"),
+        ),
     script:
         "step.py"
 
@@ -147,8 +153,6 @@ rule input_set:
     output:
         input_sets="derived/inputs/{input_set}/input_sets.parquet",
         record="derived/inputs/{input_set}/input_set.json",
-    params:
-        call=call("derive.inputs.description:describe", settings=lambda w: SLICES[w.input_set].input_set(), raw=lambda w: SLICES[w.input_set].raw()),
     log:
         "logs/input_set/{input_set}.log",
     benchmark:
@@ -157,6 +161,12 @@ rule input_set:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        call=call(
+            "derive.inputs.description:describe",
+            settings=lambda w: SLICES[w.input_set].input_set(),
+            raw=lambda w: SLICES[w.input_set].raw(),
+        ),
     script:
         "step.py"
 
@@ -170,8 +180,6 @@ rule incidence:
         incidence_tails="derived/inputs/{input_set}/incidence_tails.parquet",
         risk_functions="derived/inputs/{input_set}/risk_functions.parquet",
         record="derived/inputs/{input_set}/incidence.json",
-    params:
-        call=call("derive.inputs.incidence:incidence_curves", settings=lambda w: SLICES[w.input_set].incidence(), raw=lambda w: SLICES[w.input_set].raw("incidence", "risk_functions")),
     log:
         "logs/incidence/{input_set}.log",
     benchmark:
@@ -180,6 +188,12 @@ rule incidence:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        call=call(
+            "derive.inputs.incidence:incidence_curves",
+            settings=lambda w: SLICES[w.input_set].incidence(),
+            raw=lambda w: SLICES[w.input_set].raw("incidence", "risk_functions"),
+        ),
     script:
         "step.py"
 
@@ -193,8 +207,6 @@ rule background_mortality:
     output:
         background_mortality="derived/inputs/{input_set}/background_mortality.parquet",
         record="derived/inputs/{input_set}/background_mortality.json",
-    params:
-        call=call("derive.inputs.background:background", settings=lambda w: SLICES[w.input_set].background_mortality(), raw=lambda w: SLICES[w.input_set].raw("all_cause_mortality", "deaths_by_cause")),
     log:
         "logs/background_mortality/{input_set}.log",
     benchmark:
@@ -203,6 +215,12 @@ rule background_mortality:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        call=call(
+            "derive.inputs.background:background",
+            settings=lambda w: SLICES[w.input_set].background_mortality(),
+            raw=lambda w: SLICES[w.input_set].raw("all_cause_mortality", "deaths_by_cause"),
+        ),
     script:
         "step.py"
 
@@ -215,8 +233,6 @@ rule event_mortality:
         weibull="derived/inputs/{input_set}/weibull.parquet",
         event_mortality="derived/inputs/{input_set}/event_mortality.parquet",
         record="derived/inputs/{input_set}/event_mortality.json",
-    params:
-        call=call("derive.inputs.mortality:mortality_after_events", settings=lambda w: SLICES[w.input_set].event_mortality(), raw=lambda w: SLICES[w.input_set].raw("weibull", "event_mortality")),
     log:
         "logs/event_mortality/{input_set}.log",
     benchmark:
@@ -225,6 +241,12 @@ rule event_mortality:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        call=call(
+            "derive.inputs.mortality:mortality_after_events",
+            settings=lambda w: SLICES[w.input_set].event_mortality(),
+            raw=lambda w: SLICES[w.input_set].raw("weibull", "event_mortality"),
+        ),
     script:
         "step.py"
 
@@ -238,8 +260,6 @@ rule costs:
         event_costs="derived/inputs/{input_set}/event_costs.parquet",
         added_years_costs="derived/inputs/{input_set}/added_years_costs.parquet",
         record="derived/inputs/{input_set}/costs.json",
-    params:
-        call=call("derive.inputs.costs:costs", settings=lambda w: SLICES[w.input_set].costs(), raw=lambda w: SLICES[w.input_set].raw("event_costs", "added_years_costs", "price_index")),
     log:
         "logs/costs/{input_set}.log",
     benchmark:
@@ -248,6 +268,12 @@ rule costs:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        call=call(
+            "derive.inputs.costs:costs",
+            settings=lambda w: SLICES[w.input_set].costs(),
+            raw=lambda w: SLICES[w.input_set].raw("event_costs", "added_years_costs", "price_index"),
+        ),
     script:
         "step.py"
 
@@ -258,8 +284,6 @@ rule quality_of_life:
     output:
         quality_of_life="derived/inputs/{input_set}/quality_of_life.parquet",
         record="derived/inputs/{input_set}/quality_of_life.json",
-    params:
-        call=call("derive.inputs.quality:quality_weights", settings=lambda w: SLICES[w.input_set].quality_of_life(), raw=lambda w: SLICES[w.input_set].raw("quality_of_life")),
     log:
         "logs/quality_of_life/{input_set}.log",
     benchmark:
@@ -268,5 +292,11 @@ rule quality_of_life:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        call=call(
+            "derive.inputs.quality:quality_weights",
+            settings=lambda w: SLICES[w.input_set].quality_of_life(),
+            raw=lambda w: SLICES[w.input_set].raw("quality_of_life"),
+        ),
     script:
         "step.py"

@@ -1,4 +1,4 @@
-"""Writes the delivery `synthetic` from the published tables."""
+# Writes the delivery `synthetic` from the published tables.
 
 from regcea.published.manifest import raw_files
 from regcea.shipped import ROOT
@@ -21,6 +21,14 @@ if "synthetic" in study.deliveries:
             population="raw/registers/synthetic/population.csv",
             drg_weights="raw/registers/synthetic/drg_weights.csv",
             record="derived/synthetic.json",
+        log:
+            "logs/synthetic_delivery.log",
+        benchmark:
+            "logs/synthetic_delivery.tsv"
+        threads: 1
+        resources:
+            mem_mb=1000,
+            runtime=30,
         params:
             call=call(
                 "synthetic.delivery:write_delivery",
@@ -31,13 +39,5 @@ if "synthetic" in study.deliveries:
                 },
                 raw=lambda w: TRUTH_FILES,
             ),
-        log:
-            "logs/synthetic_delivery.log",
-        benchmark:
-            "logs/synthetic_delivery.tsv"
-        threads: 1
-        resources:
-            mem_mb=1000,
-            runtime=30,
         script:
             "step.py"

@@ -1,4 +1,4 @@
-"""What happens before a run is planned, when it starts and when it ends."""
+# What happens before a run is planned, when it starts and when it ends.
 
 import time
 
@@ -25,4 +25,10 @@ onsuccess:
 
 onerror:
     # Again, since Snakemake's own lines have pushed them off the screen.
-    print("", *failures_since(STARTED), "The run did not finish, so results/ does not reflect it.", sep="\n", file=sys.stderr)
+    print(
+        "",
+        *failures_since(STARTED),
+        "The run did not finish, so results/ does not reflect it.",
+        sep="\n",
+        file=sys.stderr,
+    )

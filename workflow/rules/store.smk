@@ -1,4 +1,4 @@
-"""From the jobs' tables to the database, the report and results/."""
+# From the jobs' tables to the database, the report and results/.
 
 from regcea.store.manifest import RESULTS, mismatches
 
@@ -16,6 +16,14 @@ rule database:
     output:
         database="derived/regcea.duckdb",
         record="derived/database.json",
+    log:
+        "logs/database.log",
+    benchmark:
+        "logs/database.tsv"
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=30,
     params:
         call=call(
             "store.database:build_database",
@@ -26,14 +34,6 @@ rule database:
                 "overrides": OVERRIDES,
             },
         ),
-    log:
-        "logs/database.log",
-    benchmark:
-        "logs/database.tsv"
-    threads: 1
-    resources:
-        mem_mb=1500,
-        runtime=30,
     script:
         "step.py"
 
@@ -44,8 +44,6 @@ rule report:
     output:
         report=directory("derived/report"),
         record="derived/report.json",
-    params:
-        call=call("report.build:build_report"),
     log:
         "logs/report.log",
     benchmark:
@@ -54,6 +52,8 @@ rule report:
     resources:
         mem_mb=1500,
         runtime=30,
+    params:
+        call=call("report.build:build_report"),
     script:
         "step.py"
 
@@ -64,8 +64,6 @@ rule publish:
         report="derived/report",
     output:
         record=PUBLISHED,
-    params:
-        call=call("store.publish:publish"),
     log:
         "logs/publish.log",
     benchmark:
@@ -75,6 +73,8 @@ rule publish:
     resources:
         mem_mb=500,
         runtime=5,
+    params:
+        call=call("store.publish:publish"),
     script:
         "step.py"
 

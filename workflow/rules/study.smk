@@ -1,4 +1,4 @@
-"""Reads and checks the config, and gives the other rule files what they share."""
+# Reads and checks the config, and gives the other rule files what they share.
 
 import sys
 from pathlib import Path

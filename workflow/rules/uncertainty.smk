@@ -1,4 +1,4 @@
-"""Probabilistic analysis: a pilot sets the effort, the draws run in chunks, and one job sums them up."""
+# Probabilistic analysis: a pilot sets the effort, the draws run in chunks, and one job sums them up.
 
 
 def chunks(analysis):
@@ -28,8 +28,6 @@ rule psa_pilot:
     output:
         **parquet(RUN, "effort psa_distributions"),
         record=f"{RUN}/psa_pilot.json",
-    params:
-        call=call("uncertainty.psa:pilot", settings=plan("psa")),
     log:
         "logs/psa_pilot/{analysis}/{input_set}.log",
     benchmark:
@@ -38,6 +36,8 @@ rule psa_pilot:
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        call=call("uncertainty.psa:pilot", settings=plan("psa")),
     script:
         "step.py"
 
@@ -49,11 +49,6 @@ rule psa:
     output:
         **parquet(RUN + "/draws_{first}_{last}", "replicates psa psa_parameters"),
         record=RUN + "/draws_{first}_{last}/psa.json",
-    params:
-        call=call(
-            "uncertainty.psa:run_chunk",
-            settings=lambda w: {"plan": study.plan(w.analysis, "psa"), "first": int(w.first), "last": int(w.last)},
-        ),
     log:
         "logs/psa/{analysis}/{input_set}/{first}_{last}.log",
     benchmark:
@@ -62,6 +57,11 @@ rule psa:
     resources:
         mem_mb=500,
         runtime=120,
+    params:
+        call=call(
+            "uncertainty.psa:run_chunk",
+            settings=lambda w: {"plan": study.plan(w.analysis, "psa"), "first": int(w.first), "last": int(w.last)},
+        ),
     script:
         "step.py"
 
@@ -74,8 +74,6 @@ rule decide:
     output:
         **parquet(RUN, "psa_summary psa_noise acceptability evpi evppi"),
         record=f"{RUN}/decide.json",
-    params:
-        call=call("uncertainty.decisions:decide", settings=plan("psa")),
     log:
         "logs/decide/{analysis}/{input_set}.log",
     benchmark:
@@ -84,5 +82,7 @@ rule decide:
     resources:
         mem_mb=2000,
         runtime=30,
+    params:
+        call=call("uncertainty.decisions:decide", settings=plan("psa")),
     script:
         "step.py"

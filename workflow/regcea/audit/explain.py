@@ -54,9 +54,9 @@ def chain(results: Results, table: str, rows: pd.DataFrame) -> list[Step]:
 
     def wrote_some(job: str) -> bool:
         wildcards = json.loads(jobs.loc[job, "wildcards"])
-        if "draw" in rows and "first" in wildcards:
-            if not rows["draw"].between(int(wildcards["first"]), int(wildcards["last"])).any():
-                return False
+        chunk = int(wildcards.get("first", 0)), float(wildcards.get("last", "inf"))
+        if "draw" in rows and not rows["draw"].between(*chunk).any():
+            return False
         return all(wildcards[key] in set(rows[key]) for key in _WILDCARDS if key in wildcards and key in rows)
 
     order: list[str] = []

@@ -42,7 +42,8 @@ def _settings(results: Results) -> Iterator[str]:
     old, new = then.settings(), now.settings()
     for key in sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key)):
         where = "model/definitions" if key.startswith("definitions.") else now.where
-        yield f"{where}: {key} was {old.get(key, 'not set')} in run {results.run}, and is now {new.get(key, 'not set')}."
+        before, after = old.get(key, "not set"), new.get(key, "not set")
+        yield f"{where}: {key} was {before} in run {results.run}, and is now {after}."
 
 
 def _code(results: Results) -> Iterator[str]:

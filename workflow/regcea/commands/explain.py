@@ -51,6 +51,7 @@ def _step(step: Step, numbers: dict[str, int]) -> Iterator[str]:
     for path, sha in step.raw_files.items():
         yield f"Raw file   {path}  sha256 {sha}"
     if step.follows:
-        yield f"Reads from {', '.join(f'{numbers[job]}. {job.split()[0]}' for job in sorted(step.follows, key=numbers.__getitem__))}"
+        earlier = sorted((numbers[job], job.split()[0]) for job in step.follows)
+        yield f"Reads from {', '.join(f'{number}. {rule}' for number, rule in earlier)}"
     yield f"Code       {step.function} ({len(step.code)} files, together {digest(step.code)[:12]}), run {step.started}"
     yield f"Versions   {', '.join(f'{name} {version}' for name, version in step.libraries.items())}"

@@ -7,8 +7,9 @@ from regcea.errors import RegceaError
 from regcea.steps.fingerprints import files_under
 
 _STARTER = ("Snakefile", "config.yaml", "profiles", "raw/published")
+_NOT_FOR_GIT = ("raw/registers", "raw/evidence", "derived", "results", "logs", ".snakemake")
 _WRITTEN = {
-    ".gitignore": "# Confidential or generated\n/raw/registers/\n/raw/evidence/\n/derived/\n/results/\n/logs/\n/.snakemake/\n",
+    ".gitignore": "".join(f"/{folder}/\n" for folder in _NOT_FOR_GIT),
     "model/definitions/README.md": (
         "Put your own model definitions here, as NAME.yaml. One that begins `extends: hrt_2004` holds only\n"
         "what it adds or changes. The definitions that come with regcea are found without being copied.\n"

@@ -63,8 +63,8 @@ def run(job: Job) -> None:
     progress.job = " ".join([job.rule, *job.wildcards.values()])
     with _reporting(job):
         function = getattr(import_module(module), name)
-        inputs = [_file("raw", path) for path in files_under(map(Path, call["raw"]))]
-        inputs += [_file(key, path) for key, given in job.inputs.items() for path in _paths(given)]
+        read = {"raw": call["raw"], **job.inputs}
+        inputs = [_file(key, file) for key, given in read.items() for file in files_under(_paths(given))]
         # Under another name until whole, so that a killed job leaves nothing that looks finished.
         drafts = {key: path.with_name(f".{os.getpid()}.{path.name}") for key, path in outputs.items()}
         try:

@@ -50,7 +50,7 @@ def build_database(
             "definitions": json.dumps({name: each.model_dump(mode="json") for name, each in definitions.items()}),
             "config_files": json.dumps(config_files),
             "overrides": json.dumps(overrides, default=str),
-            "synthetic": any(db.execute(f"FROM {name} WHERE synthetic").fetchone() for name in marked),
+            "synthetic": any(db.execute(f"FROM {name} WHERE synthetic").fetchall() for name in marked),
         }
         _insert(db, "run", pd.DataFrame([run]))
         db.execute("USE memory; DETACH store")

@@ -108,11 +108,11 @@ def query(results: Results, sql: str, parameters: Sequence[object] = ()) -> pd.D
         with connect(memory_mb=1000, spill=None) as db:
             try:
                 db.execute(f"ATTACH {literal(str(file))} AS store (TYPE duckdb, READ_ONLY); USE store")
-                run = db.execute("SELECT run FROM run").fetchone()
+                run = db.execute("SELECT run FROM run").fetchall()
             except duckdb.Error as error:
                 reason = str(error).splitlines()[0]
                 continue
-            if run and results._run in (None, run[0]):
+            if run and results._run in (None, run[0][0]):
                 return db.execute(sql, parameters).df()
     raise RegceaError(f"{results._files[0]} cannot be read as regcea's results: {reason}")
 

@@ -1,0 +1,73 @@
+"""Study folders for tests, and the commands that a user runs in them."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import chdir
+from pathlib import Path
+
+import yaml
+from typer.testing import CliRunner
+
+from regcea.cli import app
+from regcea.commands.init import new_study
+from regcea.settings import merge
+
+ROOT = Path(__file__).parents[1]
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+
+
+def edit_config(study, changes):
+    """Lay `changes` over the study's config.yaml. None removes a key."""
+    file = study / "config.yaml"
+    config = merge(yaml.safe_load(file.read_text("utf-8")), changes)
+    file.write_text(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), "utf-8")
+
+
+def keep_only(study, *keys, names):
+    """Drop all but `names` from the block of the config under `keys`."""
+    block = yaml.safe_load((study / "config.yaml").read_text("utf-8"))
+    for key in keys:
+        block = block[key]
+    changes = {name: None for name in block if name not in names}
+    for key in reversed(keys):
+        changes = {key: changes}
+    edit_config(study, changes)
+
+
+def tiny_study(folder):
+    """One population on the published tables, with nothing optional. Not built."""
+    new_study(folder)
+    keep_only(folder, "input_sets", names=["published"])
+    keep_only(folder, "analyses", names=["hrt"])
+    keep_only(folder, "analyses", "hrt", "populations", names=["intact_50"])
+    optional = dict.fromkeys(["psa", "one_way", "thresholds", "scenarios"])
+    edit_config(folder, {"analyses": {"hrt": {"input_sets": ["published"], **optional}}})
+    return folder
+
+
+def copy_of(study, folder):
+    return Path(shutil.copytree(study, folder))
+
+
+def snakemake(study, *arguments, fails=False, env=None):
+    """What it printed."""
+    done = subprocess.run(
+        [*SNAKEMAKE, *arguments], cwd=study, text=True, capture_output=True, env=os.environ | (env or {})
+    )
+    assert (done.returncode != 0) == fails, done.stdout + done.stderr[-6000:]
+    return done.stdout + done.stderr
+
+
+def planned(study, *arguments):
+    """The rules that a run would execute."""
+    lines = snakemake(study, "--dry-run", *arguments).splitlines()
+    return {line.split()[1].rstrip(":") for line in lines if line.startswith(("rule ", "localrule "))} - {"all"}
+
+
+def regcea(study, *arguments, fails=False):
+    with chdir(study):
+        done = CliRunner().invoke(app, list(arguments), catch_exceptions=False)
+    assert (done.exit_code != 0) == fails, done.output
+    return done.output
