@@ -20,6 +20,7 @@ CASES = {
     "no population for 1999, 2000, 2001": {"others": {"population.csv": ["1998,70,female,5"]}},
     "largest_dropped_share.*date missing": {"stays": [*stays(), *["7770001,2,70,soon,,I21,121"] * 11]},
     "admitted after the date of death": {"deaths": [f"{person},19980101,I21" for person in IDS[:10]]},
+    "dors.csv: 50.0% of the rows are faulty": {"deaths": ["7770001,20011201,I21", "7770002,.,"]},
     "no stay is left": {"keep": {"inpatient": {"KON": 1}}},
     "no file matches 'death.csv'": {"files": {"deaths": "death.csv"}},
     "no column for the age": {"stays": "lopnr,kon,indatum,hdia,drg\n7770001,2,1998-01-01,I21,121\n"},

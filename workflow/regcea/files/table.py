@@ -46,8 +46,7 @@ def read_table(
 
     With `rest`, every other column whose plain name (see `plain`) matches `rest_named`, remarks aside, follows as that
     kind, under that name, and may have empty cells. Whole numbers are int64, or Int64 where there may be some.
-    `frame.attrs` has `found` and `title`, as in `Loaded`. No message quotes a cell of a
-    `confidential` file.
+    `frame.attrs` has `found` and `title`, as in `Loaded`. No message quotes a cell of a `confidential` file.
     """
     with connect(memory_mb=SMALL_TABLE_MB, spill=None) as db:
         found, _, title = load_table(

@@ -83,11 +83,9 @@ class Extracts:
                 )
         problems.raise_any()
 
-    def _sex(self, column: str) -> str:
-        cases = " ".join(
-            f"WHEN {column} IN {_among([code])} THEN '{sex}'" for code, sex in sexes(self.delivery).items()
-        )
-        return f"CASE {cases} END"
+    def _sex(self) -> str:
+        cases = " ".join(f"WHEN {literal(code)} THEN '{sex}'" for code, sex in sexes(self.delivery).items())
+        return f"CASE sex {cases} END"
 
     def _given_sex(self, content: Content) -> str:
         return literal(self.delivery.sex) if self.delivery.sex and not self.has(content, "sex") else "NULL"
@@ -99,7 +97,7 @@ class Extracts:
             Reason.CONFLICT: "min(born) OVER own <> max(born) OVER own OR min(sex) OVER own <> max(sex) OVER own",
             Reason.DUPLICATE: "row_number() OVER (own ORDER BY file, _row) > 1",
         }
-        sex = f"coalesce({self._sex('sex')}, {self._given_sex('persons')})"
+        sex = f"coalesce({self._sex()}, {self._given_sex('persons')})"
         no_sex = {Reason.NO_SEX: "max(sex) OVER own IS NULL"} if self.has("persons", "sex") else {}
         self.db.execute(f"""
             CREATE TABLE clean_persons AS
@@ -125,17 +123,15 @@ class Extracts:
             CREATE VIEW stays AS
             SELECT file, _row, id, dropped, drg, cost,
                    coalesce({dates["admitted"]}) AS admitted, coalesce({dates["discharged"]}) AS discharged,
-                   {main} AS diagnosis, age, {self._sex("sex")} AS sex,
+                   {main} AS diagnosis, age, {self._sex()} AS sex,
                    hash(hospital, clinic, stay_id) AS place
             FROM inpatient""")
         cost, weights = "s.cost" if self.priced else "NULL::DOUBLE", ""
         if delivery.priced_by_drg:
             first, last = (day.year for day in delivery.covers)
             year = f"least(greatest(year(greatest(s.admitted, s.discharged)), {first}), {last})"
-            cost, weights = (
-                f"w.weight * {delivery.cost_per_drg_point!r}::DOUBLE",
-                f"LEFT JOIN drg_weights w ON w.drg = s.drg AND w.year = {year}",
-            )
+            cost = f"w.weight * {delivery.cost_per_drg_point!r}::DOUBLE"
+            weights = f"LEFT JOIN drg_weights w ON w.drg = s.drg AND w.year = {year}"
         dropped = {
             Reason.NO_DATE: "admitted IS NULL",
             Reason.NO_AGE: "age IS NULL OR age NOT BETWEEN 0 AND 120",
@@ -173,10 +169,10 @@ class Extracts:
         return self.delivery.priced_by_drg or bool(self.delivery.price_year and self.has("inpatient", "cost"))
 
     def deaths(self) -> str:
-        """`latest` is the last day that a partial date can mean."""
+        """`latest` is the last day that a partial date can mean. An empty date means alive only in a person file."""
         by_month = self.delivery.death_dates == "month"
         dropped = {
-            Reason.ALIVE: "died IS NULL AND NOT died_unreadable AND cause IS NULL",
+            Reason.ALIVE: "died IS NULL AND NOT died_unreadable AND file IN (SELECT file FROM persons)",
             Reason.NO_DATE: "died IS NULL",
         }
         return f"""

@@ -73,8 +73,8 @@ def empty_or_unmatched(summary: Summary, counts: pd.DataFrame) -> Iterator[str]:
         first, share = unmatched.iloc[0], unmatched["rows"].sum() / deaths["rows"].sum()
         yield (
             f"{summary.folder / first['file']}: {share:.0%} of the deaths have an id that matches no stay, "
-            f"as in row {first['example']}. The files may have "
-            "different id keys. If the deaths are those of a wider population, raise `largest_unmatched_share`."
+            f"as in row {first['example']}. The files may have different id keys. "
+            "If the deaths are those of a wider population, raise `largest_unmatched_share`."
         )
     moves = own[own["content"] == "migration"]
     if moves["rows"].sum() >= ENOUGH and (moves["dropped"] == Reason.UNMATCHED).all():
