@@ -11,6 +11,7 @@ input_sets:
     tables: sweden_2003             # fills whatever the deliveries do not give
     deliveries: [synthetic]         # folders under raw/registers/, oldest first
     tails: {fractures: logistic}    # logistic, linear or flat, by event or group
+  sweden_2004: {tables: sweden_2004}
 
 # Relative risks are those of the Women's Health Initiative: Zethraeus and others (2004), Table A1.
 # Costs are SEK a year in 2003 prices, for the drug and physician visits.
@@ -37,6 +38,13 @@ therapies:
       vertebral_fracture: {rr: 0.62, ci: [0.42, 0.93], offset_years: 5}
       wrist_fracture: {rr: 0.70, ci: [0.63, 0.79], offset_years: 5}
       stroke: {rr: 1.39, ci: [1.10, 1.77]}
+  # No particular drug. Its effect and cost are assumptions: 35% fewer fractures, as for the intervention
+  # thresholds of Borgström (2006), and a round SEK 6,000 a year in 2004 prices for the drug and monitoring.
+  bone_specific:
+    years: 5
+    annual_cost: 6000
+    effects:
+      fractures: {rr: 0.65, offset_years: 5}
 
 analyses:
   hrt:
@@ -93,3 +101,31 @@ analyses:
       no_effect_breast_cancer: {therapy: {effects: {breast_cancer: {rr: 1}}}}
       no_effect_fractures: {therapy: {effects: {fractures: {rr: 1}}}}
       full_symptom_years: {symptom_timing: full}
+
+  osteoporosis:                     # the reference model of Ström and others (2007), solved exactly
+    model: osteoporosis_2007
+    input_sets: [sweden_2004]
+    willingness_to_pay: 600000
+    discount: {costs: 0.03, effects: 0.03}
+    added_years_costs: true
+
+    populations:                    # relative_risk is on the risk of every fracture
+      average_risk_70: {age: 70, relative_risk: 1, therapies: [bone_specific]}
+      doubled_risk_60: {age: 60, relative_risk: 2, therapies: [bone_specific]}
+      doubled_risk_70: {age: 70, relative_risk: 2, therapies: [bone_specific]}
+      doubled_risk_80: {age: 80, relative_risk: 2, therapies: [bone_specific]}
+
+    scenarios:
+      no_added_years_cost: {added_years_costs: false}
+      health_care: {perspective: health_care}
+      no_offset: {therapy: {effects: {fractures: {offset_years: 0}}}}
+      dropout_20: {therapy: {dropout: 0.2}}
+
+    one_way:
+      therapy.effects.fractures.rr: [0.5, 0.8]
+      scale.therapy_cost: [0.5, 1.5]
+      scale.event_costs.fractures: [0.5, 1.5]
+    intervention_thresholds:        # by age, the risk at which treatment becomes cost-effective
+      population: average_risk_70
+      ages: [50, 55, 60, 65, 70, 75, 80, 85, 90]
+      event: hip_fracture
