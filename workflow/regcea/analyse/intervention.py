@@ -22,6 +22,7 @@ def intervention_thresholds(
     """The lowest relative risk from 0.05 to 20 at which net benefit reaches zero, at each starting age.
 
     The ten-year probability is that of at least one such event without therapy, with death as a competing risk.
+    It is not given where fewer than ten years of the model remain.
     """
     evaluator = evaluator_for(plan, inputs, value_of_qaly, threads)
     wanted = plan.analysis.intervention_thresholds
@@ -42,15 +43,15 @@ def _threshold(evaluator: Evaluator, case: Case, strategy: str, event: str) -> d
     def at(relative_risk: float) -> Case:
         return evaluator.plan.changed(case, {"relative_risk": {definition.risk_group: relative_risk}})
 
-    def ten_year_risk(relative_risk: float) -> float:
+    def ten_year_risk(relative_risk: float) -> float | None:
+        if case.age + 10 > definition.last_age:
+            return None
         ten_years = at(relative_risk).model_copy(update={"horizon_years": 10, "therapies": {}})
         return float(evaluator.solve(ten_years).cases[0, :, FIRST_CASES, list(definition.events).index(event)].mean())
 
     benefit = cache(lambda relative_risk: evaluator.differences(at(relative_risk))[strategy].net_benefit)
-    if benefit(RELATIVE_RISKS[0]) > 0:
-        threshold, side = None, "throughout"
-    else:
-        threshold, side = next(zeros(benefit, RELATIVE_RISKS), (None, "nowhere"))
+    no_threshold = None, "throughout" if benefit(RELATIVE_RISKS[0]) > 0 else "nowhere"
+    threshold, side = next(zeros(benefit, RELATIVE_RISKS), no_threshold)
     return {
         "relative_risk": threshold,
         "ten_year_risk": threshold and ten_year_risk(threshold),

@@ -17,6 +17,11 @@ class PrintedResults(Settings):
     """How to read the file."""
 
 
+class PrintedThresholds(PrintedResults):
+    file: str
+    """Columns population, age, event and optionally strategy, then relative_risk, ten_year_risk or both."""
+
+
 class PrintedColumn(Settings):
     source: str
     """The printed table."""
@@ -46,6 +51,8 @@ class Printed(Settings):
     """`reproduction` if those tables are the publication's own inputs; `comparison` if some are stand-ins."""
     results: list[PrintedResults] = []
     """Files of printed results."""
+    intervention_thresholds: list[PrintedThresholds] = []
+    """Files of printed intervention thresholds."""
     mortality: list[PrintedMortality] = []
     """Files of printed mortality that the publication derived from its inputs."""
 
