@@ -186,6 +186,8 @@ rule validation:
     input:
         **parquet(RUN, "outcomes cea cost_split"),
         **parquet("derived/inputs/{input_set}", "background_mortality event_mortality"),
+        intervention_thresholds=lambda w: [f"{RUN}/intervention_thresholds.parquet".format(**w)]
+        * bool(study.config.analyses[w.analysis].intervention_thresholds),
     output:
         **parquet(RUN, "validation"),
         record=f"{RUN}/validation.json",
