@@ -36,3 +36,23 @@ files:
     holds: price_index
     citation: Statistics Sweden
     table: consumer price index (1980 = 100), from a secondary copy
+
+  # For osteoporosis_2007_other_fracture only. The paper prints nothing for this event.
+  - file: other_fracture_incidence_per_1000.csv
+    holds: incidence
+    citation: Borgström (2006)
+    table: section 1.1.1 (hip, vertebral and wrist are 60% of fractures), so 40/60 of their sum in the Malmö bands
+    unit: per_1000
+    origin: stand_in
+  - file: t02_t03_event_costs_sek.csv
+    holds: event_costs
+    table: Tables 2 and 3, wrist fracture
+    origin: stand_in
+    events: [wrist_fracture]
+    rename: {wrist_fracture: other_fracture}
+  - file: t05_quality_multipliers.csv
+    holds: quality_of_life
+    table: Table 5, wrist fracture
+    origin: stand_in
+    events: [wrist_fracture]
+    rename: {wrist_fracture: other_fracture}

@@ -1,0 +1,49 @@
+# Intervention thresholds, after Borgström (2006):
+#   snakemake --cores 8 --configfile docs/examples/intervention_thresholds.yaml
+# A comparison, not a reproduction. The sources count all osteoporotic fractures as hip fracture equivalents, which
+# they do not print; the reference model with other fractures stands in. See docs/models.md.
+title: Intervention thresholds for osteoporosis, on stand-in inputs
+
+input_sets:                         # sweden_2004 is kept
+  published: null                   # a null switches off what config.yaml has
+  register: null
+
+therapies:                          # 35% fewer fractures of every kind for five years, fading over five more
+  at_sek_5800:                      # stand-in cost: that of strontium ranelate in the same thesis
+    years: 5
+    annual_cost: 5800
+    effects:
+      fractures: {rr: 0.65, offset_years: 5}
+  at_usd_500:                       # stand-in exchange rate: the thesis's SEK 655,000 for $86,000
+    years: 5
+    annual_cost: 3808
+    effects:
+      fractures: {rr: 0.65, offset_years: 5}
+
+analyses:
+  hrt: null
+  osteoporosis: null
+
+  thresholds_2006:                  # Borgström (2006), section 3.3 and Figure 19
+    model: osteoporosis_2007_other_fracture
+    input_sets: [sweden_2004]
+    willingness_to_pay: 600000      # stand-in for twice GDP per head, which is not printed
+    added_years_costs: false
+    populations:
+      borgstrom_2006: {age: 70, therapies: [at_sek_5800]}
+    intervention_thresholds:
+      population: borgstrom_2006
+      ages: [50, 55, 60, 65, 70, 75, 80, 85, 90]
+      event: hip_fracture
+
+  thresholds_2005:                  # Kanis and others (2005), who print Swedish thresholds as numbers
+    model: osteoporosis_2007_other_fracture
+    input_sets: [sweden_2004]
+    willingness_to_pay: 342700      # $45,000
+    perspective: health_care
+    populations:
+      kanis_2005: {age: 70, therapies: [at_usd_500]}
+    intervention_thresholds:
+      population: kanis_2005
+      ages: [50, 60, 70, 80]
+      event: hip_fracture

@@ -1,0 +1,59 @@
+# Hormone therapy, after Zethraeus (1998):  snakemake --cores 8 --configfile docs/examples/three_diseases.yaml
+# A comparison, not a reproduction: chapter 5 does not print its inputs. See docs/models.md.
+title: Hormone therapy on the three-disease model, on stand-in inputs
+
+input_sets:
+  published: null                   # a null switches off what config.yaml has
+  register: null
+  sweden_2004: null
+  three_diseases_stand_ins: {tables: zethraeus_1998_hrt}
+
+# The risk changes are the chapter's assumptions. The yearly costs are stand-ins from chapter 2.
+therapies:
+  oestrogen:
+    years: 10
+    annual_cost: 1600
+    effects:
+      hip_fracture: {rr: 0.6, offset_years: 10}
+      chd: {rr: 0.8}
+      breast_cancer: {rr: 1, start_delay_years: 5}
+  oestrogen_and_progestogen:
+    years: 10
+    annual_cost: 2200
+    effects:
+      hip_fracture: {rr: 0.6, offset_years: 10}
+      chd: {rr: 0.8}
+      breast_cancer: {rr: 1, start_delay_years: 5}
+
+analyses:
+  hrt: null
+  osteoporosis: null
+  three_diseases:
+    model: three_diseases_1998
+    input_sets: [three_diseases_stand_ins]
+    willingness_to_pay: 160000      # the lower bound that the chapter judges by
+
+    # The risk of hip fracture is a logistic function of age and `osteoporosis` (0 or 1):
+    # raw/published/zethraeus_1998_hrt/hip_fracture_risk_function.csv
+    populations:
+      hysterectomised_50: {age: 50, risk_factors: {osteoporosis: 0}, therapies: [oestrogen]}
+      hysterectomised_60: {age: 60, risk_factors: {osteoporosis: 0}, therapies: [oestrogen]}
+      hysterectomised_70: {age: 70, risk_factors: {osteoporosis: 0}, therapies: [oestrogen]}
+      intact_50: {age: 50, risk_factors: {osteoporosis: 0}, therapies: [oestrogen_and_progestogen]}
+      intact_60: {age: 60, risk_factors: {osteoporosis: 0}, therapies: [oestrogen_and_progestogen]}
+      intact_70: {age: 70, risk_factors: {osteoporosis: 0}, therapies: [oestrogen_and_progestogen]}
+
+    scenarios:                      # the grid of Table 1, whose first row, hip -40% and CHD -20%, is the base case
+      hip_40_chd_50: {therapy: {effects: {chd: {rr: 0.5}}}}
+      hip_50_chd_20: {therapy: {effects: {hip_fracture: {rr: 0.5}}}}
+      hip_50_chd_50: {therapy: {effects: {hip_fracture: {rr: 0.5}, chd: {rr: 0.5}}}}
+      hip_40_chd_20_cancer_35: {therapy: {effects: {breast_cancer: {rr: 1.35}}}}
+      hip_40_chd_50_cancer_35: {therapy: {effects: {chd: {rr: 0.5}, breast_cancer: {rr: 1.35}}}}
+      hip_50_chd_20_cancer_35: {therapy: {effects: {hip_fracture: {rr: 0.5}, breast_cancer: {rr: 1.35}}}}
+      hip_50_chd_50_cancer_35:
+        therapy: {effects: {hip_fracture: {rr: 0.5}, chd: {rr: 0.5}, breast_cancer: {rr: 1.35}}}
+
+      # What the chapter discusses without figures
+      discount_5: {discount: {costs: 0.05, effects: 0.05}}
+      osteoporotic: {risk_factors: {osteoporosis: 1}}
+      side_effects: {therapy: {quality_change: -0.01}}    # the size is an assumption
