@@ -3,10 +3,12 @@
 import time
 
 from regcea.steps.doubt import forget_doubtful
+from regcea.steps.interpreter import name_python_without_its_folder
 from regcea.steps.lock import begin_run
 from regcea.steps.logs import failures_since
 
 STARTED = time.time()
+name_python_without_its_folder()
 if workflow.is_main_process:
     forget_doubtful(RECORDS)
 
