@@ -1,6 +1,78 @@
+"""The report, the workbook and the CSV tables, built from the database alone."""
+
 from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from regcea.report.data import Data
+from regcea.report.document import Block, Blocks, Figure, Heading
+from regcea.report.paper_tables import paper_tables
+from regcea.report.sections.answer import answer
+from regcea.report.sections.audit import audit
+from regcea.report.sections.inputs import evidence, input_sets
+from regcea.report.sections.model import models
+from regcea.report.sections.results import results
+from regcea.report.sections.uncertainty import uncertainty
+from regcea.report.spreadsheets import write_csv, write_workbook
+from regcea.report.words import listed, named, say
 
 
 def build_report(database: Path, report: Path) -> None:
-    report.mkdir()
-    (report / "report.html").write_text("")
+    """The page, its figures, the workbook and the CSV tables. Nothing is read but the database."""
+    data = Data(database)
+    for folder in ("tables", "figures"):
+        (report / folder).mkdir(parents=True)
+    papers = [table for appraisal in data.appraisals for table in paper_tables(appraisal)]
+    for table in papers:
+        write_csv(table, report / "tables")
+    write_workbook(data, papers, report / "tables.xlsx")
+
+    blocks = list(_blocks(data))
+    for figure in blocks:
+        if isinstance(figure, Figure):
+            (report / "figures" / f"{figure.name}.svg").write_bytes(figure.svg)
+    (report / "report.html").write_text(_page(data, blocks), "utf-8", newline="\n")
+
+
+def _blocks(data: Data) -> Blocks:
+    sections = {
+        "The answer": answer(data),
+        "Results": _results(data),
+        "Models and therapies": models(data),
+        "Inputs": input_sets(data),
+        "Evidence studies": evidence(data),
+        "Audit": audit(data),
+    }
+    for title, section in sections.items():
+        if blocks := list(section):
+            yield Heading(title, 2)
+            yield from blocks
+
+
+def _results(data: Data) -> Blocks:
+    for appraisal in data.appraisals:
+        yield Heading(appraisal.title, synthetic=appraisal.synthetic)
+        yield from results(appraisal)
+        yield from uncertainty(appraisal)
+
+
+def _synthetic_parts(data: Data) -> str:
+    parts = []
+    for table, key, noun in (("input_sets", "input_set", "input set"), ("estimates", "study", "evidence study")):
+        parts += [say("{} {}", noun, named(name)) for name in data.table(table, synthetic=True)[key]]
+    return listed(parts)
+
+
+def _page(data: Data, blocks: list[Block]) -> str:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("report.html").render(
+        run=data.run,
+        synthetic=_synthetic_parts(data),
+        blocks=[(type(block).__name__, block) for block in blocks],
+    )

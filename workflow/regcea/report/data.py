@@ -1,0 +1,194 @@
+"""The database as the report reads it: each table once, in the order stored, and cut by analysis and input set."""
+
+import json
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from regcea.config.plan import BASE, NO_TREATMENT
+from regcea.files.sql import connect, literal
+from regcea.report.words import money, plain, setting
+from regcea.store.schema import tables
+
+SHOWN_DRAWS = 2000
+SOURCED_INPUTS = {
+    "incidence": "Incidence",
+    "risk_functions": "Risk functions",
+    "weibull": "Weibull survival",
+    "event_mortality": "Mortality after events",
+    "background_mortality": "Background mortality",
+    "event_costs": "Event costs",
+    "added_years_costs": "Costs of added years",
+    "quality_of_life": "Quality of life",
+}
+BORROWED = ("stand_in", "calibrated")
+
+_ROWS_READ = {"psa": f"draw <= {SHOWN_DRAWS}", "psa_parameters": "draw = 1"}
+# Tables with no column `synthetic`, and where to look it up.
+_MARKED_BY = {
+    "validation": ("cea", ["analysis", "input_set"]),
+    "filters": ("input_sets", ["input_set"]),
+    "data_quality": ("input_sets", ["input_set"]),
+}
+_MAY_HOLD_PATHS = {
+    "run": ["config", "config_files", "overrides"],
+    "jobs": ["settings", "raw"],
+    "job_files": ["path"],
+    "changes": ["item", "before", "after"],
+    "estimates": ["source"],
+}
+# The folders of an absolute path, which is a whole value or a string in JSON.
+_FOLDERS = re.compile(r'(^|")(?:/|[A-Za-z]:[/\\])[^"]*[/\\](?!")')
+
+
+class Data:
+    def __init__(self, database: Path) -> None:
+        # One connection for all tables: opening one costs more than reading most of them.
+        with connect(memory_mb=1000, spill=None) as db:
+            db.execute(f"ATTACH {literal(database)} AS store (TYPE duckdb, READ_ONLY); USE store")
+            self.counts = {name: db.execute(f"SELECT count(*) FROM {name}").fetchall()[0][0] for name in tables()}
+            self._frames = {
+                name: db.execute(f"FROM {name} WHERE {_ROWS_READ.get(name, 'true')} ORDER BY rowid").df()
+                for name in tables()
+            }
+        self._hide_folders()
+        self._mark_synthetic()
+        self._stems: set[str] = set()
+        self.run = self.table("run").iloc[0]
+        self.config: dict[str, Any] = json.loads(self.run["config"])
+
+    def table(self, name: str, /, **values: object) -> pd.DataFrame:
+        rows = self._frames[name]
+        for column, value in values.items():
+            rows = rows[rows[column] == value]
+        return rows
+
+    def _hide_folders(self) -> None:
+        for name, columns in _MAY_HOLD_PATHS.items():
+            rows = self._frames[name]
+            rows[columns] = rows[columns].map(lambda text: _FOLDERS.sub(r"\1…/", text), na_action="ignore")
+
+    def _mark_synthetic(self) -> None:
+        for name, (other, keys) in _MARKED_BY.items():
+            rows, marked = self._frames[name], self.table(other, synthetic=True)
+            rows["synthetic"] = pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(marked[keys]))
+
+    def stem(self, *names: str) -> str:
+        """The start of a file name: safe on any system, and unlike every one given out before."""
+        short = "_".join(re.sub(r"[^\w-]+", "_", name).encode()[:80].decode(errors="ignore") for name in names)
+        stem, number = short, 1
+        while stem.casefold() in self._stems:
+            stem = f"{short}_{(number := number + 1)}"
+        self._stems.add(stem.casefold())
+        return stem
+
+    def event(self, name: object) -> str:
+        return self._event_labels.get(name, "" if pd.isna(name) else str(name))
+
+    @cached_property
+    def _event_labels(self) -> dict[object, str]:
+        """A label that stands for several events would hide which is meant, so those keep their names."""
+        defined = json.loads(self.run["definitions"]).values()
+        labels = {name: event["label"] for each in defined for name, event in each["events"].items() if event["label"]}
+        labels |= dict(self.table("model_events")[["event", "label"]].to_numpy())
+        return {name: label for name, label in labels.items() if list(labels.values()).count(label) == 1}
+
+    @cached_property
+    def input_sets(self) -> list["InputSet"]:
+        return [
+            InputSet(self, row.input_set, row.currency, row.price_year, self.stem("inputs", row.input_set))
+            for row in self.table("input_sets").itertuples()
+        ]
+
+    @cached_property
+    def appraisals(self) -> list["Appraisal"]:
+        input_sets = {each.name: each for each in self.input_sets}
+        pairs = self.table("cea")[["analysis", "input_set"]].drop_duplicates().to_numpy()
+        return [Appraisal(self, analysis, input_sets[name], self.stem(analysis, name)) for analysis, name in pairs]
+
+
+@dataclass(frozen=True)
+class InputSet:
+    data: Data
+    name: str
+    currency: str
+    price_year: int
+    stem: str
+
+    def table(self, name: str, /, **values: object) -> pd.DataFrame:
+        return self.data.table(name, input_set=self.name, **values)
+
+    @property
+    def title(self) -> str:
+        return f"Input set {self.name}"
+
+    @property
+    def prices(self) -> str:
+        return self.currency if pd.isna(self.price_year) else f"{self.currency}, {self.price_year:.0f} prices"
+
+    def borrowed(self, events: set[str] | None = None) -> list[str]:
+        """The inputs that are stand-ins or calibrated, of any event or of those given."""
+        found = []
+        for name, label in SOURCED_INPUTS.items():
+            rows = self.table(name)
+            if events is not None and "event" in rows:
+                rows = rows[rows["event"].isin([*events, "well"])]
+            found += [f"{label.lower()} ({plain(kind)})" for kind in BORROWED if (rows["origin"] == kind).any()]
+        return found
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """One analysis on one input set."""
+
+    data: Data
+    analysis: str
+    inputs: InputSet
+    stem: str
+
+    def table(self, name: str, /, **values: object) -> pd.DataFrame:
+        return self.inputs.table(name, analysis=self.analysis, **values)
+
+    @property
+    def title(self) -> str:
+        return f"Analysis {self.analysis} on input set {self.inputs.name}"
+
+    @cached_property
+    def base(self) -> pd.DataFrame:
+        return self.table("cea", scenario=BASE)
+
+    @cached_property
+    def synthetic(self) -> bool:
+        return is_synthetic(self.base)
+
+    @property
+    def value_of_qaly(self) -> float:
+        return float(self.base["willingness_to_pay"].iloc[0])
+
+    @property
+    def strategies(self) -> list[str]:
+        return [NO_TREATMENT, *self.base["strategy"].unique()]
+
+    @property
+    def has_rivals(self) -> bool:
+        """Whether some population has several therapies."""
+        return bool(self.base["population"].duplicated().any())
+
+    def setting(self, key: str) -> str:
+        return setting(key, self.data.event)
+
+    def money(self, amount: float) -> str:
+        return f"{self.inputs.currency}\N{NO-BREAK SPACE}{money(amount)}"
+
+
+def is_synthetic(*tables: pd.DataFrame) -> bool:
+    return any("synthetic" in rows and bool(rows["synthetic"].any()) for rows in tables)
+
+
+def split(rows: pd.DataFrame, *columns: str) -> dict[Any, pd.DataFrame]:
+    """The rows for each value of one column, or each tuple of values of several, in the order stored."""
+    return dict(iter(rows.groupby(columns[0] if len(columns) == 1 else list(columns), sort=False, dropna=False)))

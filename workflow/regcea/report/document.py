@@ -1,0 +1,103 @@
+"""The blocks that the page is made of. templates/report.html sets each kind; any other text is a paragraph."""
+
+from base64 import b64encode
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from regcea.report.words import Figures, Flagged
+
+MOST_ROWS = 600
+_MOST_COLUMNS = 6
+_FEWEST_FOLDED_ROWS = 15
+_MOST_UNFOLDED_ROWS = 60
+
+
+@dataclass
+class Heading:
+    text: str
+    level: int = 3
+    synthetic: bool = False
+
+
+@dataclass
+class Caution:
+    label: str
+    text: str
+
+
+@dataclass
+class Findings:
+    """Sentences under short labels."""
+
+    sentences: Mapping[str, Sequence[str]]
+
+
+@dataclass
+class Figure:
+    name: str
+    title: str
+    note: str
+    svg: bytes
+
+    @property
+    def address(self) -> str:
+        return f"data:image/svg+xml;base64,{b64encode(self.svg).decode()}"
+
+
+class Table:
+    """Columns of text under their headings.
+
+    The first `keys` columns say what a row is about, and are not repeated from one row to the next. A `folded`
+    table, unless short, is opened by a click. `whole_in` names the database's table, for one that may be too long
+    for the page.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        columns: Mapping[str, Iterable[object]] | Iterable[tuple[str, Iterable[object]]],
+        note: str = "",
+        *,
+        synthetic: bool = False,
+        keys: int = 1,
+        folded: bool = False,
+        whole_in: str = "",
+    ) -> None:
+        pairs = list(columns.items() if isinstance(columns, Mapping) else columns)
+        cells = [["" if pd.isna(cell) else cell for cell in column] for _, column in pairs]
+        self.title, self.note, self.synthetic, self.keys = title, note, synthetic, keys
+        self.headings = [heading for heading, _ in pairs]
+        self.flush_right = [any(isinstance(cell, Figures) for cell in column) for column in cells]
+        self._rows = list(zip(*cells, strict=True))
+        self.folded = (folded or bool(whole_in)) and len(self._rows) > (
+            _FEWEST_FOLDED_ROWS if folded else _MOST_UNFOLDED_ROWS
+        )
+        self.count = len(self._rows)
+        if whole_in and self.count > MOST_ROWS:
+            self._rows = self._rows[:MOST_ROWS]
+            self.note += f" Only the first {MOST_ROWS} rows are shown; the database has all, in {whole_in}."
+
+    def rows(self) -> Iterator[tuple[bool, list[tuple[object, str]]]]:
+        """For each row, whether it starts a group, and its cells with their CSS classes."""
+        above: tuple[object, ...] = ()
+        for row in self._rows:
+            repeated = sum(row[:n] == above[:n] for n in range(1, self.keys + 1))
+            classes = [
+                "flagged" if isinstance(cell, Flagged) else "number" if right else "long" * (len(str(cell)) > 30)
+                for cell, right in zip(row, self.flush_right, strict=True)
+            ]
+            yield not repeated, list(zip([""] * repeated + list(row[repeated:]), classes, strict=True))
+            above = row
+
+
+Block = str | Heading | Caution | Findings | Figure | Table
+Blocks = Iterator[Block]
+
+
+def wide_table(title: str, corner: str, cells: pd.DataFrame, note: str, *, synthetic: bool) -> Iterator[Table]:
+    """A table with any number of columns, in as many parts as the page's width needs."""
+    for start in range(0, cells.shape[1], _MOST_COLUMNS):
+        columns = [(corner, cells.index), *cells.iloc[:, start : start + _MOST_COLUMNS].items()]
+        yield Table(title + " (continued)" * bool(start), columns, note, synthetic=synthetic, keys=0)

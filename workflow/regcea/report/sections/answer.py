@@ -1,0 +1,140 @@
+"""The answer in plain sentences: what is cost-effective for whom, how sure that is, and what would change it."""
+
+from collections.abc import Iterator
+
+from markupsafe import Markup
+
+from regcea.config.plan import BASE
+from regcea.report.data import Appraisal, Data, split
+from regcea.report.document import Blocks, Caution, Findings, Heading
+from regcea.report.paper_tables import loses_qalys
+from regcea.report.sections.results import base_case
+from regcea.report.sections.sentences import Sentences, at_most, best_choice, where
+from regcea.report.sections.tipping_points import what_would_change
+from regcea.report.words import (
+    counted,
+    listed,
+    money,
+    named,
+    names,
+    percent,
+    say,
+    span,
+    strategy,
+    whole,
+    years,
+)
+
+
+def answer(data: Data) -> Blocks:
+    if not data.appraisals:
+        studies = data.table("estimates")["study"].nunique()
+        held = [counted(n, noun) for n, noun in ((len(data.input_sets), "input set"), (studies, "evidence study")) if n]
+        holds = listed(held) if held else "no inputs either"
+        yield say("No analysis was run, so this report gives no verdict. It holds {}.", holds)
+    for appraisal in data.appraisals:
+        yield Heading(appraisal.title, synthetic=appraisal.synthetic)
+        value = appraisal.money(appraisal.value_of_qaly)
+        yield f"Each therapy is compared with no treatment. A quality-adjusted life year (QALY) is valued at {value}."
+        sentences = {
+            "Verdict": [*at_most(_verdicts(appraisal)), *at_most(_choices(appraisal)), *_other_sets(appraisal)],
+            "How sure": [Markup(" ").join(_certainty(appraisal))],
+            "What would change it": what_would_change(appraisal),
+        }
+        yield Findings(sentences)
+        yield from _cautions(appraisal)
+        yield base_case(appraisal)
+
+
+def _verdicts(appraisal: Appraisal) -> Sentences:
+    base = appraisal.base.assign(loses=loses_qalys(appraisal.base), tied=appraisal.base["icer"].isna())
+    base = base.merge(appraisal.data.table("populations")[["analysis", "population", "age"]])
+    for (therapy, verdict, loses, no_ratio), rows in split(base, "strategy", "verdict", "loses", "tied").items():
+        size = span(rows["delta_qalys"].abs(), years)
+        ratio = "" if no_ratio else f"{appraisal.inputs.currency}\N{NO-BREAK SPACE}{span(rows['icer'], money)}"
+        if verdict == "dominant":
+            why = f"it gains {size} QALYs per person at no extra cost"
+        elif verdict == "dominated":
+            why = f"it loses {size} QALYs per person and saves no money"
+        elif no_ratio:
+            why = "it changes neither costs nor QALYs"
+        elif loses:
+            why = f"it loses {size} QALYs per person, and saves {ratio} per QALY lost"
+        else:
+            why = f"it gains {size} QALYs per person, at {ratio} per QALY"
+        finding = "cost-effective" if verdict in ("dominant", "cost_effective") else "not cost-effective"
+        whom = say("{} (age {})", names(rows["population"]), span(rows["age"], whole))
+        yield say("The therapy {} is <strong>{}</strong> in {}: {}.", named(therapy), finding, whom, why)
+
+
+def _choices(appraisal: Appraisal) -> Sentences:
+    best = best_choice(appraisal.base[appraisal.base["population"].duplicated(keep=False)], "population")
+    for choice, own in best.groupby(best, sort=False):
+        sentence = "Of all the strategies, <strong>the best choice</strong> in {} is {}."
+        yield say(sentence, names(own.index), named(strategy(choice)))
+
+
+def _other_sets(appraisal: Appraisal) -> Sentences:
+    first = next(each for each in appraisal.data.appraisals if each.analysis == appraisal.analysis)
+    if first is not appraisal:
+        both = appraisal.base.merge(first.base, on=["population", "strategy"], suffixes=("", "_first"))
+        differ = both[(both["net_benefit"] > 0) != (both["net_benefit_first"] > 0)]
+        other = say("input set {}{}", named(first.inputs.name), " (synthetic)" * first.synthetic)
+        if len(differ):
+            yield say("On {} the verdict is the opposite in {}.", other, where(appraisal, differ))
+        else:
+            yield say("Whether therapy is cost-effective comes out the same as on {}.", other)
+
+
+def _certainty(appraisal: Appraisal) -> Sentences:
+    summary = appraisal.table("psa_summary")
+    if summary.empty:
+        yield "No probabilistic analysis was run, so the uncertainty in the inputs has not been measured."
+        return
+    draws = whole(appraisal.data.config["analyses"][appraisal.analysis]["psa"]["draws"])
+    shares = [
+        say("{} for {}", span(rows["probability_cost_effective"], percent), named(therapy))
+        for therapy, rows in split(summary, "strategy").items()
+    ]
+    yield say("Of {} draws of the inputs, the share in which therapy is cost-effective is {}.", draws, listed(shares))
+    open_ = summary[(summary["net_benefit_low"] <= 0) & (summary["net_benefit_high"] > 0)]
+    if len(open_):
+        sentence = "The verdict is <strong>uncertain</strong> in {}: the 95% interval of net benefit includes zero."
+        yield say(sentence, where(appraisal, open_))
+    else:
+        yield "No 95% interval of net benefit includes zero."
+    both = summary.merge(appraisal.base, on=["population", "strategy"], suffixes=("", "_base"))
+    if len(opposed := both[(both["net_benefit"] > 0) != (both["net_benefit_base"] > 0)]):
+        yield say("On average over the draws the verdict is the opposite in {}.", where(appraisal, opposed))
+    if appraisal.has_rivals:
+        chosen = appraisal.table("acceptability", willingness_to_pay=appraisal.value_of_qaly, on_frontier=True)
+        yield f"The strategy that is best on average is best in {span(chosen['probability'], percent)} of draws."
+    basis = appraisal.table("psa_distributions")["basis"]
+    assumed, held = (basis == "assumed").sum(), (basis == "fixed").sum()
+    if assumed or held:
+        yield (
+            f"This rests in part on assumptions: of {counted(len(basis), 'input')}, the spread is assumed for "
+            f"{assumed or 'none'} and ignored for {held or 'none'}."
+        )
+
+
+def _cautions(appraisal: Appraisal) -> Iterator[Caution]:
+    events = set(appraisal.data.table("model_events", analysis=appraisal.analysis)["event"])
+    if borrowed := appraisal.inputs.borrowed(events):
+        yield Caution(
+            "Borrowed inputs",
+            say("Some inputs stand in for values that were not available, or were fitted: {}.", listed(borrowed, 16)),
+        )
+    if len(scaled := appraisal.table("scaled_risks")):
+        yield Caution(
+            "Risks were scaled down",
+            say(
+                "In {}, the yearly risks of the events add up to more than 1 at age {}, {}. They were scaled to add "
+                "up to 1, which makes both the risks and the effect of therapy at those ages differ from those stated.",
+                names(scaled["population"]),
+                span(scaled["age"], whole),
+                "base case included"
+                if (scaled["scenario"] == BASE).any()
+                else say("under {}", names(scaled["scenario"])),
+            ),
+        )

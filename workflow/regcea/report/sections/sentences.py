@@ -1,0 +1,38 @@
+"""What the sentences of the answer have in common."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from regcea.config.plan import NO_TREATMENT
+from regcea.report.data import Appraisal
+from regcea.report.words import (
+    listed,
+    named,
+    names,
+    say,
+)
+
+Sentences = Iterator[str]
+_MOST_SENTENCES = 5
+
+
+def at_most(sentences: Sentences) -> list[str]:
+    found = list(sentences)
+    rest = len(found) - _MOST_SENTENCES
+    return found if rest <= 1 else [*found[:_MOST_SENTENCES], f"The tables give {rest} more such findings."]
+
+
+def where(appraisal: Appraisal, rows: pd.DataFrame) -> str:
+    """Names the populations of some rows, and their therapies where a population has several."""
+    if len(appraisal.base) > 2 and len(rows[["population", "strategy"]].drop_duplicates()) == len(appraisal.base):
+        return "every population" + " and therapy" * appraisal.has_rivals
+    if not appraisal.has_rivals:
+        return names(rows["population"])
+    return listed(say("{} with {}", named(row.population), named(row.strategy)) for row in rows.itertuples())
+
+
+def best_choice(rows: pd.DataFrame, *keys: str) -> pd.Series:
+    """The strategy with the highest net benefit. A tie keeps no treatment."""
+    top = rows.loc[rows.groupby(list(keys), sort=False)["net_benefit"].idxmax()].set_index(list(keys))
+    return top["strategy"].where(top["net_benefit"] > 0, NO_TREATMENT)

@@ -1,0 +1,116 @@
+"""What would change the verdict, in sentences."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from regcea.config.plan import BASE
+from regcea.report.data import Appraisal, split
+from regcea.report.sections.results import threshold_words
+from regcea.report.sections.sentences import Sentences, at_most, best_choice, where
+from regcea.report.words import (
+    counted,
+    fixed,
+    listed,
+    named,
+    names,
+    number,
+    percent,
+    say,
+    span,
+    strategy,
+)
+
+
+def what_would_change(appraisal: Appraisal) -> list[str]:
+    parts = (_scenario_flips, _one_way_flips, _break_even, _thresholds, _risk_thresholds)
+    found = [sentence for part in parts for sentence in at_most(part(appraisal))]
+    return found or ["No scenario, one-way analysis or threshold search was run."]
+
+
+def _flipped(appraisal: Appraisal, rows: pd.DataFrame, *keys: str) -> Iterator[tuple[tuple, str]]:
+    """For each value of the keys, what becomes of the verdicts that differ from the base case's."""
+    base = appraisal.base[["population", "strategy", "net_benefit"]]
+    rows = rows.merge(base, on=["population", "strategy"], suffixes=("", "_base"))
+    rows = rows.assign(now=rows["net_benefit"] > 0)[(rows["net_benefit"] > 0) != (rows["net_benefit_base"] > 0)]
+    for (*key, now), own in split(rows, *keys, "now").items():
+        yield (
+            tuple(key),
+            say("therapy {} cost-effective in {}", "becomes" if now else "is no longer", where(appraisal, own)),
+        )
+
+
+def _scenario_flips(appraisal: Appraisal) -> Sentences:
+    rows = appraisal.table("cea")
+    tried, by_effect = rows["scenario"].nunique() - 1, dict[str, list[str]]()
+    for (name,), effect in _flipped(appraisal, rows, "scenario"):
+        by_effect.setdefault(effect, []).append(name)
+    best = best_choice(rows[rows.duplicated(["scenario", "population"], keep=False)], "scenario", "population")
+    for (name, population), choice in best.items():
+        if choice != best[BASE, population]:
+            effect = say("the best choice in {} becomes {}", named(population), named(strategy(choice)))
+            by_effect.setdefault(effect, []).append(name)
+    for effect, scenarios in by_effect.items():
+        yield say("In scenario{} {}, {}.", "s" * (len(scenarios) > 1), names(scenarios), effect)
+    if others := tried - len({name for scenarios in by_effect.values() for name in scenarios}):
+        yield f"The verdicts hold in {counted(others, 'other scenario' if by_effect else 'scenario')}."
+
+
+def _one_way_flips(appraisal: Appraisal) -> Sentences:
+    rows = appraisal.table("one_way")
+    flips = list(_flipped(appraisal, rows, "setting", "value"))
+    for (setting, value), effect in flips:
+        yield say("With {} at {}, {}.", named(appraisal.setting(setting)), number(value), effect)
+    if len(rows) and not flips:
+        yield "No single setting changes a verdict over the range tried."
+
+
+def _break_even(appraisal: Appraisal) -> Sentences:
+    assumed = appraisal.data.table("populations", analysis=appraisal.analysis)[["population", "symptom_loss"]]
+    rows = appraisal.table("break_even", scenario=BASE).merge(assumed, on="population")
+    if len(needing := rows[rows["quality_gain"] > 0]):
+        yield say(
+            "To break even in {}, relief of symptoms must raise quality of life by {} on the scale 0 to 1; "
+            "the base case assumes {}.",
+            where(appraisal, needing),
+            "at most " * (len(needing) > 1) + number(needing["quality_gain"].max(), 2),
+            span(needing["symptom_loss"], number),
+        )
+    if len(free := rows[rows["quality_gain"] <= 0]):
+        yield say("No relief of symptoms is needed in {}.", where(appraisal, free))
+
+
+def _thresholds(appraisal: Appraisal) -> Sentences:
+    rows = appraisal.table("thresholds")
+    several = rows.duplicated(["population", "strategy", "search"], keep=False)
+    for (setting, side, low, high), own in split(rows[~several], "setting", "cost_effective", "low", "high").items():
+        if side in ("below", "above"):
+            unit = f"{appraisal.inputs.currency} " * setting.endswith((".annual_cost", ".start_cost"))
+            values = unit + span(own["value"], number)
+            sentence = "In {}, therapy is cost-effective while the {} is {} a threshold of {}."
+            yield say(sentence, where(appraisal, own), named(appraisal.setting(setting)), side, values)
+        else:
+            sentence = "In {}, therapy is cost-effective at {} of the {} from {} to {}."
+            which = "every value" if side == "throughout" else "no value"
+            yield say(
+                sentence, where(appraisal, own), which, named(appraisal.setting(setting)), number(low), number(high)
+            )
+    for setting, own in split(rows[several], "setting").items():
+        yield say(
+            "In {}, the verdict flips more than once as the {} rises.",
+            where(appraisal, own),
+            named(appraisal.setting(setting)),
+        )
+
+
+def _risk_thresholds(appraisal: Appraisal) -> Sentences:
+    for therapy, rows in split(appraisal.table("intervention_thresholds").sort_values("age"), "strategy").items():
+        ends = [
+            f"from a relative risk of {fixed(row.relative_risk, 2)} at age {row.age} (a ten-year probability of "
+            f"{percent(row.ten_year_risk)})"
+            if pd.notna(row.relative_risk)
+            else f"{threshold_words(row.cost_effective)} at age {row.age}"
+            for row in rows.iloc[[0, -1]].itertuples()
+        ]
+        event = appraisal.data.event(rows["event"].iloc[0])
+        yield say("By risk of {}, {} is cost-effective {}.", named(event), named(therapy), listed(ends))
