@@ -15,6 +15,7 @@ from regcea_model.model import Floats
 _PENALTIES = np.logspace(-6, 4, 41)
 _PASSES = 6
 _DRAWS_PER_TERM = 10
+_MOST_CURVED_TERMS = 200
 
 
 def conditional_means(groups: Mapping[str, Floats], outcome: Floats) -> dict[str, Floats]:
@@ -40,7 +41,7 @@ def _basis(values: Floats) -> list[tuple[Floats, Floats]]:
         return []
     z = (values - values.mean(axis=0)) / values.std(axis=0)
     blocks = [z]
-    if count * (count + 5) / 2 <= draws / _DRAWS_PER_TERM:
+    if count * (count + 5) / 2 <= min(draws / _DRAWS_PER_TERM, _MOST_CURVED_TERMS):
         products = [z[:, i] * z[:, j] for i, j in combinations_with_replacement(range(count), 2)]
         blocks.append(np.column_stack([*products, z**3]))
     decomposed, known = [], np.full((draws, 1), draws**-0.5)

@@ -22,7 +22,7 @@ class Outcome(IntEnum):
     DIRECT_COST = 6
     INDIRECT_COST = 7
     ADDED_YEARS_COST = 8
-    RELIEVED_YEARS = 9
+    YEARS_WITH_SYMPTOMS = 9
 
 
 def half_cycle_weights(years: int, stages: int) -> Floats:
@@ -55,10 +55,9 @@ class Valuation:
         for_costs, for_effects, lifelong = self._weights
         alive = trace.sums[:, ALIVE]
         relief = self._symptom_weights(min(years, self.symptom_years) if therapy.relieves_symptoms else 0)
-        quality = trace.sums[:, QUALITY] * lifelong + alive * (
-            self.symptom_loss * (relief - self._symptom_weights(self.symptom_years))
-            + therapy.quality_change * half_cycle_weights(years, stages)
-        )
+        symptoms = self._symptom_weights(self.symptom_years) - relief
+        on_therapy = therapy.quality_change * half_cycle_weights(years, stages)
+        quality = trace.sums[:, QUALITY] * lifelong + alive * (on_therapy - self.symptom_loss * symptoms)
 
         out = np.empty((len(Outcome), len(alive)))
         # Therapy is paid at the start of a year, so it escapes the half-cycle weights.
@@ -71,7 +70,7 @@ class Valuation:
         out[Outcome.QALYS_UNDISCOUNTED] = quality.sum(axis=1)
         out[Outcome.LIFE_YEARS] = alive @ (lifelong * for_effects)
         out[Outcome.LIFE_YEARS_UNDISCOUNTED] = alive @ lifelong
-        out[Outcome.RELIEVED_YEARS] = alive @ (relief * for_effects)
+        out[Outcome.YEARS_WITH_SYMPTOMS] = alive @ (symptoms * for_effects)
         return out.T
 
     @cached_property

@@ -124,3 +124,11 @@ def test_row_order_changes_nothing(tmp_path, tables):
     pd.read_parquet(linked["stays"]).sample(frac=1, random_state=1).to_parquet(linked["stays"], index=False)
     for name, table in derive(tmp_path, linked=linked, **STROKE).items():
         pd.testing.assert_frame_equal(table, tables[name], check_exact=True)
+
+
+def test_a_year_coded_in_icd_9_is_refused_until_the_event_has_such_codes(tmp_path):
+    linked = link(tmp_path, DOZEN + [woman("1998-03-01", diagnosis="434A")] * 5)
+    with pytest.raises(InputError, match=r"In index year 1998, \d+% of main diagnoses are ICD-9 .* for stroke"):
+        derive(tmp_path, linked=linked, **STROKE)
+    cases = derive(tmp_path, linked=linked, codes={"stroke": ["I60-I64", "430-434"]}, **STROKE)["incidence_observed"]
+    assert cases["cases"].sum() == 11 + 5

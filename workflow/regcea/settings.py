@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
 
 from regcea.errors import ConfigError, nearest
@@ -24,6 +24,11 @@ def _folder_name(name: str) -> str:
 Name = Annotated[str, AfterValidator(_folder_name)]
 Label = Annotated[str, Field(min_length=1, max_length=200)]
 Share = Annotated[float, Field(ge=0, le=1)]
+
+
+# For a setting that is either a number or a block: only the form that was given is checked, and explained.
+NUMBER, BLOCK = Tag("[number]"), Tag("[block]")
+NUMBER_OR_BLOCK = Discriminator(lambda given: "[block]" if isinstance(given, dict | BaseModel) else "[number]")
 
 
 class Settings(BaseModel):
@@ -97,8 +102,8 @@ def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """`changes` laid over `base`, block by block. A null removes the key."""
     merged = dict(base)
     for key, value in changes.items():
-        if value is None and key in merged:
-            del merged[key]
+        if value is None:
+            merged.pop(key, None)
         elif isinstance(value, dict) and isinstance(merged.get(key), dict):
             merged[key] = merge(merged[key], value)
         else:

@@ -34,7 +34,10 @@ def simulate(
     A definition that needs no memory beyond its state is solved exactly. Any other is simulated in 64
     independent replicates, with survival as a weight, until every difference has the configured precision.
     """
-    evaluator = evaluator_for(plan, inputs, value_of_qaly, threads)
+    return result_tables(evaluator_for(plan, inputs, value_of_qaly, threads))
+
+
+def result_tables(evaluator: Evaluator) -> dict[str, pd.DataFrame]:
     analysis = evaluator.plan.analysis
     keys = [(population, scenario) for population in analysis.populations for scenario in (BASE, *analysis.scenarios)]
     tables = defaultdict(list)
@@ -89,7 +92,8 @@ def _decisions(case: Case, strategies: list[str], comparison: Comparison) -> Row
             },
         )
         # Net benefit is a straight line in the symptom loss, so its zero needs no search.
-        if slope := case.willingness_to_pay * gain[Outcome.RELIEVED_YEARS]:
+        slope = -case.willingness_to_pay * gain[Outcome.YEARS_WITH_SYMPTOMS]
+        if case.therapies[strategy].relieves_symptoms and slope > 0:
             needed = case.symptom_loss - found[strategy].net_benefit / slope
             yield "break_even", {"strategy": strategy, "quality_gain": needed}
 

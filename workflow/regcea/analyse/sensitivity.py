@@ -25,10 +25,13 @@ def vary(plan: Plan, inputs: list[Path], value_of_qaly: pd.DataFrame | None, thr
     One-way analysis ranks settings by the range of net benefit, which unlike the ICER keeps its meaning in
     every quadrant. A threshold search scans its range and then finds each zero of net benefit by Brent's method.
     """
-    evaluator = evaluator_for(plan, inputs, value_of_qaly, threads)
-    one_way, thresholds = [], []
+    return sensitivity_tables(evaluator_for(plan, inputs, value_of_qaly, threads))
+
+
+def sensitivity_tables(evaluator: Evaluator) -> dict[str, pd.DataFrame]:
+    plan, one_way, thresholds = evaluator.plan, [], []
     for population in progress(list(plan.analysis.populations), "populations"):
-        case = evaluator.plan.case(population)
+        case = plan.case(population)
         for strategy, therapy in case.therapies.items():
             alone = case.model_copy(update={"therapies": {strategy: therapy}})
             keys = {"population": population, "strategy": strategy}

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from regcea.config.case import Method, Patients
 from regcea.config.input_set import Age
 from regcea.config.therapy import Amount
-from regcea.settings import Label, Name, Settings, Share
+from regcea.settings import BLOCK, NUMBER, NUMBER_OR_BLOCK, Label, Name, Settings, Share
 
 MOST_DRAWS = 100_000
 MOST_SCENARIOS = 500
@@ -79,6 +79,9 @@ class FromEvidence(Settings):
     """A study under `evidence` that gives the value of a QALY."""
 
 
+_ValueOfQaly = Annotated[Annotated[Amount, NUMBER] | Annotated[FromEvidence, BLOCK], NUMBER_OR_BLOCK]
+
+
 class Design(Method):
     """An analysis, whichever input set it runs on."""
 
@@ -88,7 +91,7 @@ class Design(Method):
     """The populations, by name."""
     scenarios: Annotated[dict[Label, dict[str, Any]], Field(max_length=MOST_SCENARIOS)] = {}
     """Changes to the base case, by name."""
-    willingness_to_pay: Amount | FromEvidence = 600_000  # type: ignore[assignment]
+    willingness_to_pay: _ValueOfQaly = 600_000  # type: ignore[assignment]
     """The value of a QALY, or `{evidence: STUDY}` to take it, with its uncertainty, from a study."""
     psa: Psa | None = None
     """Probabilistic analysis of the base case. Absent: none."""

@@ -8,7 +8,7 @@ from regcea.config.definition import Definition
 from regcea.config.input_set import Age
 from regcea.config.therapy import Amount, Ratio, Therapy, Years
 from regcea.errors import ConfigError, nearest
-from regcea.settings import Label, Settings, Share, merge, parse
+from regcea.settings import BLOCK, NUMBER, NUMBER_OR_BLOCK, Label, Settings, Share, merge, parse
 
 Rate = Annotated[float, Field(ge=0, le=0.5)]
 
@@ -46,7 +46,7 @@ class Method(Settings):
     """What an analysis sets for all its populations."""
 
     willingness_to_pay: Amount = 600_000
-    """The value of a QALY, or `{evidence: STUDY}` in an analysis to take it from a study."""
+    """The value of a QALY."""
     discount: Discount = Discount()
     """Discount rates."""
     perspective: Literal["societal", "health_care"] = "societal"
@@ -74,7 +74,7 @@ class Patients(Settings):
     """Quality weight lost to symptoms that are not relieved."""
     symptom_years: Years = 5
     """How long the symptoms last."""
-    relative_risk: Ratio | dict[str, Ratio] = 1
+    relative_risk: Annotated[Annotated[Ratio, NUMBER] | Annotated[dict[str, Ratio], BLOCK], NUMBER_OR_BLOCK] = 1
     """On baseline risks: one number for the definition's `risk_group`, or numbers by event or group."""
     risk_factors: dict[str, float] = {}
     """Values for the terms of the input set's logistic risk functions."""
@@ -100,6 +100,9 @@ def change(case: Case, changes: dict[str, Any], definition: Definition, file: ob
     Beside a case's own keys, `therapy` changes every therapy and `therapies.NAME` one of them. A therapy
     that this population is not given is passed over.
     """
+    known = {*Case.model_fields, "therapy"}
+    if unknown := [name for name in changes if name not in known]:
+        raise ConfigError(*(f"{file}: {key}.{name}: unknown key. {nearest(name, known)}" for name in unknown))
     changes = dict(changes)
     for_all, by_name = changes.pop("therapy", {}), changes.pop("therapies", {})
     if not all(isinstance(block, dict) for block in (for_all, by_name, *_values(by_name))):

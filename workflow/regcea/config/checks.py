@@ -7,7 +7,7 @@ from typing import Any
 
 from regcea.config.case import Case, change, nested
 from regcea.config.definition import Definition
-from regcea.config.evidence import evidence_faults
+from regcea.config.evidence_checks import evidence_faults
 from regcea.config.plan import BASE, NO_TREATMENT
 from regcea.config.study import Study
 from regcea.errors import ConfigError, Problems, nearest

@@ -1,8 +1,10 @@
 """Which stays count as an event."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
 from regcea.config.input_set import Sex
 from regcea.derive.disclosure import release_funnel
@@ -48,6 +50,14 @@ WHERE passed = 6
 ORDER BY event, person, admitted
 """
 
+# V and E begin codes in both.
+_REVISIONS = {"ICD-9 or older": "[0-9]", "ICD-10": "[A-DF-UW-Z]"}
+_MOST_IN_OTHER_REVISION = 0.1
+_SHARE_CODED = """
+SELECT year, avg(regexp_matches(diagnosis, $start)::INTEGER) FROM stays JOIN coverage ON year = year(admitted)
+WHERE diagnosis IS NOT NULL GROUP BY year ORDER BY year
+"""
+
 
 def find_index_events(
     stays: Path,
@@ -75,6 +85,7 @@ def find_index_events(
         db.execute("CREATE TABLE diagnoses (event VARCHAR, diagnosis VARCHAR)")
         for event, condition in _conditions(codes).items():
             db.execute(f"INSERT INTO diagnoses SELECT {literal(event)}, diagnosis FROM seen WHERE {condition}")
+        _check_revisions(db, codes)
         db.execute(_CANDIDATES, {"sex": sex, "first_age": first_age, "washout_days": washout_days})
         write_parquet(db, _INDEX_EVENTS, index_events)
         tally = db.sql("SELECT event, passed, count(*) FROM candidates GROUP BY ALL").fetchall()
@@ -92,6 +103,25 @@ def find_index_events(
         left = [sum(n for name, passed, n in tally if name == event and passed > i) for i in range(len(filters))]
         funnels.append(filter_rows(event, dict(zip(filters, release_funnel(left), strict=True))))
     return as_table("filters", *funnels)
+
+
+def _check_revisions(db: DuckDBPyConnection, codes: dict[str, list[str]]) -> None:
+    """A year coded in a revision of the ICD that an event has no codes for would look like a year with few events."""
+    problems = Problems()
+    for revision, start in _REVISIONS.items():
+        lacking = [
+            event
+            for event, typed in codes.items()
+            if not any(re.match(f"{start}|[EV]", code.strip().upper()) for code in typed)
+        ]
+        shares = db.execute(_SHARE_CODED, {"start": f"^{start}"}).fetchall() if lacking else []
+        for year, share in shares:
+            if share > _MOST_IN_OTHER_REVISION:
+                problems.add(
+                    f"In index year {year}, {share:.0%} of main diagnoses are {revision} codes, but there is none such "
+                    f"for {', '.join(lacking)}. Add them under the input set's `codes`, or narrow `index_years`."
+                )
+    problems.raise_any()
 
 
 def _conditions(codes: dict[str, list[str]]) -> dict[str, str]:

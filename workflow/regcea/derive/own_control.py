@@ -17,7 +17,7 @@ from regcea.published.tables import Published
 
 # A stay belongs to the window of its admission day: before is -365..-1, year one 0..364, year two 365..729.
 # Costs are summed as decimals, which is exact in any order.
-_DIFFERENCES = """
+WINDOWS = """
 WITH patients AS (FROM index_events WHERE event = $event),
 windows AS (
     SELECT person, patients.admitted, stays.admitted - patients.admitted AS day,
@@ -33,7 +33,7 @@ windows AS (
         count(*) FILTER (cost IS NULL AND day NOT BETWEEN 0 AND 364) > 0 AS later_unpriced
     FROM windows GROUP BY ALL
 )
-SELECT age, died, first_unpriced, later_unpriced,
+SELECT person, age, died, days_followed, before, year_one, year_two, first_unpriced, later_unpriced,
     (year_one - before)::DOUBLE AS first,
     (year_two - before)::DOUBLE AS later,
     days_covered_before >= 365 AND days_covered_after >= 364 AS first_covered,
@@ -80,10 +80,10 @@ def own_control_costs(
     with connect(threads, memory_mb, index_events.parent / "spill") as db:
         db.execute(f"CREATE VIEW stays AS FROM {parquet(stays)}")
         db.execute(f"CREATE VIEW index_events AS FROM {parquet(index_events)}")
-        priced, no_cost_cause = _register_factors(db, prices)
+        priced, no_cost_cause = register_factors(db, prices)
         for event, wanted in phases.items():
             if wanted and (priced or event in asked_for):
-                patients = db.execute(_DIFFERENCES, {"event": event}).df()
+                patients = db.execute(WINDOWS, {"event": event}).df()
                 means, funnel = _estimate(patients, wanted, band_starts, no_cost_cause)
                 estimates.append(means.assign(event=event, kind="direct"))
                 funnels.append(filter_rows(event, funnel))
@@ -91,7 +91,7 @@ def own_control_costs(
     return OwnControl(from_deliveries(rows, coverage), as_table("filters", *funnels))
 
 
-def _register_factors(db: DuckDBPyConnection, prices: Prices) -> tuple[bool, str]:
+def register_factors(db: DuckDBPyConnection, prices: Prices) -> tuple[bool, str]:
     """Make the table of price factors. Whether any stay has a cost, and why one may be left without."""
     years = db.sql("SELECT DISTINCT price_year FROM stays WHERE cost IS NOT NULL ORDER BY 1").fetchall()
     cause = "stays in its windows have no cost; give each delivery DRG weights or a cost column"

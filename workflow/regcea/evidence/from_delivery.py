@@ -8,16 +8,13 @@ from duckdb import DuckDBPyConnection
 
 from regcea.config.definition import Phase
 from regcea.derive.inputs.sources import from_deliveries
-from regcea.derive.own_control import _DIFFERENCES, _register_factors
+from regcea.derive.own_control import WINDOWS, register_factors
 from regcea.derive.prices import Prices
 from regcea.errors import EstimationError
-from regcea.files.sql import connect
+from regcea.files.sql import connect, parquet
 from regcea.published.manifest import read_manifest
 from regcea.published.tables import Published
 from regcea.registers.codes import code_condition
-
-# The own-control query, with the sums that it takes its differences from.
-_WINDOWS = _DIFFERENCES.replace("\nSELECT ", "\nSELECT person, days_followed, before, year_one, year_two, ")
 
 # Everyone gets a record of no cost, so that a patient without a stay that counts is still followed.
 _HISTORIES = """
@@ -58,9 +55,9 @@ def draw_patients(
     as main diagnosis.
     """
     with connect(threads, memory_mb, patients.parent / "spill") as db:
-        db.read_parquet(str(stays)).create_view("stays")
-        db.read_parquet(str(index_events)).create_view("index_events")
-        _, no_cost_cause = _register_factors(db, Prices.of(price_year, tables, price_index))
+        db.execute(f"CREATE VIEW stays AS FROM {parquet(stays)}")
+        db.execute(f"CREATE VIEW index_events AS FROM {parquet(index_events)}")
+        _, no_cost_cause = register_factors(db, Prices.of(price_year, tables, price_index))
         if layout == "histories":
             query = _HISTORIES.format(counts=code_condition(codes, "diagnosis") if codes else "true")
             rows = db.execute(query, {"event": event, "horizon_days": horizon_days}).df()
@@ -76,7 +73,7 @@ def draw_patients(
 
 
 def _windows(db: DuckDBPyConnection, event: str, phase: Phase) -> pd.DataFrame:
-    rows = db.execute(_WINDOWS, {"event": event}).df().query(f"{phase}_counts")
+    rows = db.execute(WINDOWS, {"event": event}).df().query(f"{phase}_counts")
     after, last_day = (rows.year_one, 364) if phase == "first" else (rows.year_two, 729)
     windows = rows[["person", "age"]].assign(
         died=rows.died & (rows.days_followed <= last_day),

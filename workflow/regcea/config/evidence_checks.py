@@ -1,0 +1,51 @@
+"""Do the evidence studies fit the rest of the config?"""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from regcea.config.analysis import FromEvidence
+from regcea.config.definition import Definition
+from regcea.config.evidence import FromFile, FromFileOrDelivery
+from regcea.config.input_set import InputSet
+from regcea.config.study import Config
+from regcea.errors import nearest
+
+
+def evidence_faults(config: Config, folder: Path, definition_for: Callable[[str], Definition]) -> Iterator[str]:
+    """What the studies name that does not exist, and what is asked of them that they do not give."""
+    for name, chosen in config.evidence.items():
+        key = f"evidence.{name}"
+        if isinstance(chosen, FromFile) and chosen.path and not (folder / chosen.path).is_file():
+            beside = [file.name for file in (folder / chosen.path).parent.glob("*") if file.is_file()]
+            yield f"{key}.file: there is no file '{chosen.file}'. {nearest(chosen.path.name, beside)}"
+        if isinstance(chosen, FromFileOrDelivery) and (wanted := chosen.input_set):
+            delivered = [label for label, input_set in config.input_sets.items() if input_set.deliveries]
+            if wanted not in delivered:
+                yield f"{key}.input_set: '{wanted}' is no input set with deliveries. {nearest(wanted, delivered)}"
+            elif chosen.event not in (coded := _coded(config.input_sets[wanted], definition_for(wanted))):
+                yield f"{key}.event: '{wanted}' derives no event '{chosen.event}'. {nearest(chosen.event, coded)}"
+    for name, input_set in config.input_sets.items():
+        for study in input_set.evidence:
+            key, events = f"input_sets.{name}.evidence", definition_for(name).events
+            yield from _gives(config, key, study, ("event_costs", "quality_of_life", "added_years_costs"))
+            if (event := getattr(config.evidence.get(study), "event", None)) and event not in events:
+                yield f"evidence.{study}.event: input set '{name}' has no event '{event}'. {nearest(event, events)}"
+    for name, analysis in config.analyses.items():
+        if isinstance(value := analysis.willingness_to_pay, FromEvidence):
+            key = f"analyses.{name}.willingness_to_pay.evidence"
+            yield from _gives(config, key, value.evidence, ("value_of_qaly",))
+
+
+def _coded(input_set: InputSet, definition: Definition) -> list[str]:
+    named = [event for name in input_set.events or definition.events for event in definition.members(name)]
+    return [event for event in named if input_set.codes.get(event) or definition.events[event].codes]
+
+
+def _gives(config: Config, key: str, study: str, kinds: tuple[str, ...]) -> Iterator[str]:
+    if study not in config.evidence:
+        yield f"{key}: there is no study '{study}' under evidence. {nearest(study, config.evidence)}"
+    elif config.evidence[study].gives not in kinds:
+        yield (
+            f"{key}: '{study}' gives no {' or '.join(kinds)}. These come from added_years_costs; two_part_costs, "
+            "quality_loss or quality_gain with an event; and willingness_to_pay with a gain."
+        )
