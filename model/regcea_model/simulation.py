@@ -46,13 +46,19 @@ class Simulation:
         return difference.plus(known_trace)
 
     def allocate(self, before: Model, after: Model) -> Integers:
-        """[stage, event]: pairs in proportion to the change in risk, and at least one wherever it can change."""
-        change = np.abs(after.highest_risks() - before.highest_risks())
+        """[stage, event]: at least one pair wherever the risk can change, and most where that matters most.
+
+        What matters is judged from the change, the share still alive and how long the event lasts. A poor
+        guess would only cost time: each kind of pair is weighted by its own number.
+        """
+        risks = before.highest_risks()
+        change = np.abs(after.highest_risks() - risks)
         # Where risks are scaled to sum to 1, a change in one moves them all.
         scaled = (before.scaled_stages() | after.scaled_stages()) & change.any(axis=1)
-        change[scaled] += before.highest_risks()[scaled]
-        change[-1] = 0
-        return np.ceil(self.pairs * change / (change.sum() or 1)).astype(np.int64)
+        change[scaled] += risks[scaled]
+        years_in_force = np.minimum(before.rules.years, np.arange(before.stages)[::-1, None])
+        stake = change * (1 - before.background).cumprod()[:, None] * np.sqrt(years_in_force)
+        return np.ceil(self.pairs * stake / (stake.sum() or 1)).astype(np.int64)
 
     def _run(self, kernel: Callable[..., None], model: Model, stream: int) -> Trace:
         keys = np.random.SeedSequence([stream, *self.seed]).generate_state(self.replicates, np.uint64).view(np.int64)

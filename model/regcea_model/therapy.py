@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,22 +20,25 @@ class Effect:
     offset_years: int = 0
     remaining: float = 0
 
-    def relative_risk(self, years: int, stages: int) -> list[float]:
-        """By stage, for `years` of therapy: 1 + (rr - 1) * share, with the share taken at mid-year.
-
-        The share rises while therapy lasts, and fades from wherever it had got to.
-        """
-        risks = []
-        for t in range(min(years + self.stop_delay_years + self.offset_years + 1, stages)):
-            risen = _ramp(min(t + 0.5, years) - self.start_delay_years, self.rise_years)
-            faded = _ramp(t + 0.5 - years - self.stop_delay_years, self.offset_years)
-            risks.append(1 + (self.rr - 1) * risen * (1 - faded * (1 - self.remaining)))
-        return risks + risks[-1:] * (stages - len(risks))
+    def relative_risk(self, years: int, stages: int) -> Floats:
+        """By stage, for `years` of therapy."""
+        timing = self.start_delay_years, self.rise_years, self.stop_delay_years, self.offset_years, self.remaining
+        return 1 + (self.rr - 1) * _share_of_effect(years, stages, *timing)
 
 
-def _ramp(time: float, length: int) -> float:
+@lru_cache(maxsize=1024)
+def _share_of_effect(
+    years: int, stages: int, start: int, rise: int, stop: int, offset: int, remaining: float
+) -> Floats:
+    """At the middle of each year. It rises while therapy lasts, and fades from wherever it had got to."""
+    time = np.arange(stages) + 0.5
+    risen, faded = _ramp(np.minimum(time, years) - start, rise), _ramp(time - years - stop, offset)
+    return risen * (1 - faded * (1 - remaining))
+
+
+def _ramp(time: Floats, length: int) -> Floats:
     """A straight line from 0 at time 0 to 1 at `length`; a step if that is 0."""
-    return 0 if time <= 0 else 1 if time >= length else time / length
+    return np.clip(time / length, 0, 1) if length else (time > 0).astype(float)
 
 
 @dataclass(frozen=True)

@@ -85,4 +85,4 @@ def test_a_short_course_keeps_only_the_effect_that_it_reached():
     assert 1 - np.array(Effect(0, rise_years=4, offset_years=1).relative_risk(2, 4)) == pytest.approx(
         [0.125, 0.375, 0.25, 0]
     )
-    assert Effect(2, start_delay_years=5, offset_years=5).relative_risk(5, 12) == [1] * 12
+    assert Effect(2, start_delay_years=5, offset_years=5).relative_risk(5, 12).tolist() == [1] * 12

@@ -6,6 +6,8 @@ import shutil
 import pytest
 from studies import ROOT, copy_of, edit_config, planned, regcea, snakemake, tiny_study
 
+from regcea import load
+
 STORING = {"database", "report", "publish"}
 ANALYSING = {"simulate", "sensitivity", "attribution", "psa_pilot", "psa", "decide"}
 
@@ -17,7 +19,8 @@ def study(small_study, tmp_path):
 
 def test_the_run_ends_with_the_base_case_and_where_the_files_are(small_study):
     printed = (small_study / "printed.txt").read_text("utf-8")
-    assert all(said in printed for said in ("intact_50", "13,100", "SYNTHETIC", "results/report.html"))
+    icer = load(small_study).table("cea", input_set="published", population="intact_50", scenario="base")["icer"].item()
+    assert all(said in printed for said in ("intact_50", f"{icer:,.0f}", "SYNTHETIC", "results/report.html"))
 
 
 def test_a_second_run_does_nothing_also_after_files_are_touched(study):

@@ -13,7 +13,7 @@ job = ""  # set by the runner
 def progress(items: Sequence[T], unit: str) -> Iterator[T]:
     started = shown = time.monotonic()
     for done, item in enumerate(items):
-        if done and (now := time.monotonic()) - shown > _SECONDS_BETWEEN_LINES:
+        if job and done and (now := time.monotonic()) - shown > _SECONDS_BETWEEN_LINES:
             left = (now - started) / done * (len(items) - done)
             print(f"{job}: {done:,} of {len(items):,} {unit}, about {left:.0f} s left", file=sys.stderr, flush=True)
             shown = now
