@@ -70,3 +70,8 @@ def test_a_further_config_file_is_laid_over_and_null_removes(tmp_path):
 def test_the_plan_for_scenarios_is_blind_to_other_parts():
     other = read_study(ROOT, overrides={"analyses": {"hrt": {"psa": {"draws": 50}, "input_sets": ["published"]}}})
     assert other.plan("hrt", "scenarios") == PLAN
+
+
+def test_an_input_set_that_no_analysis_uses_gets_the_events_of_its_tables():
+    study = read_study(ROOT, overrides={"analyses": {"osteoporosis": None}})
+    assert list(study.definition_for("sweden_2004").events) == PLAN.definition.members("fractures")

@@ -91,7 +91,8 @@ def _explain(error: ValidationError, under: str) -> Iterator[str]:
             case "model_type" | "dict_type":
                 cause = "must be a block of keys and values."
             case "value_error" | "not_a_switch":
-                cause = fault["msg"].removeprefix("Value error, ").rstrip(".?") + "."
+                cause = fault["msg"].removeprefix("Value error, ")
+                cause += "" if cause.endswith((".", "?")) else "."
             case _:
                 given = "" if isinstance(fault["input"], dict | list) else f", not {fault['input']!r:.60}"
                 cause = f"{fault['msg'].removeprefix('Input ')}{given}."

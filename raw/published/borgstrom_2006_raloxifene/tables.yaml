@@ -4,6 +4,7 @@ citation: Borgström (2006), with stand-ins
 currency: SEK
 price_year: 2001
 sex: female
+model: extra_skeletal_2006
 
 files:
   - file: ../sweden_2003/malmo_fracture_incidence_bands_per_1000.csv

@@ -4,6 +4,7 @@ citation: Borgström (2006), with stand-ins
 currency: SEK
 price_year: 2004
 sex: female
+model: osteoporosis_2007
 
 files:
   - file: ../sweden_2003/malmo_fracture_incidence_bands_per_1000.csv

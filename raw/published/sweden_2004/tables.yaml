@@ -3,6 +3,7 @@ citation: Ström, Zethraeus, Borgström, Johnell, Jönsson and Kanis (2007)
 currency: SEK
 price_year: 2004
 sex: female
+model: osteoporosis_2007
 
 files:
   - file: ../sweden_2003/malmo_fracture_incidence_bands_per_1000.csv

@@ -4,6 +4,7 @@ citation: Zethraeus (1998), with stand-ins
 currency: SEK
 price_year: 1995
 sex: female
+model: three_diseases_1998
 
 files:
   - file: hip_fracture_risk_function.csv

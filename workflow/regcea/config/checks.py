@@ -27,8 +27,8 @@ def check_study(study: Study, folder: Path = Path()) -> None:
 
     report(_names(study, folder))
     report(_repeated("evidence", study.config.evidence))
-    report(evidence_faults(study.config, folder, study.definition_for))
     problems.raise_any(ConfigError)
+    report(evidence_faults(study.config, folder, study.definition_for))
     for name in study.config.input_sets:
         report(_input_set(study, name))
     for name, analysis in study.config.analyses.items():

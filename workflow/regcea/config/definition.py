@@ -1,20 +1,39 @@
 """A model definition: its events, their groups, and the rules that join them."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from regcea import shipped
 from regcea.errors import ConfigError, nearest
 from regcea.files.yaml import read_yaml
+from regcea.registers.codes import code_range
 from regcea.settings import Label, Settings, merge, parse
 
 MOST_EVENTS = 30
 Phase = Literal["first", "later"]
-EventName = Annotated[str, Field(pattern=r"^\w{1,100}$")]
 T = TypeVar("T")
+
+
+def _one_word(name: str) -> str:
+    if not re.fullmatch(r"\w{1,100}", name):
+        raise ValueError(f"'{name}' must be one word of letters, digits and _. `label` gives it a name for the report")
+    return name
+
+
+def _is_code(typed: str) -> str:
+    try:
+        code_range(typed)
+    except ConfigError as error:
+        raise ValueError(str(error)) from None
+    return typed
+
+
+EventName = Annotated[str, AfterValidator(_one_word)]
+Code = Annotated[str, AfterValidator(_is_code)]
 
 
 class Successors(Settings):
@@ -25,7 +44,8 @@ class Successors(Settings):
 
 
 def _both_phases(given: Any) -> Any:
-    return {"first": given, "later": given} if isinstance(given, list) else given
+    names = [given] if isinstance(given, str) else given
+    return {"first": names, "later": names} if isinstance(names, list) else given
 
 
 class Event(Settings):
@@ -33,7 +53,7 @@ class Event(Settings):
     """Its name in the report."""
     group: EventName | None = None
     """A name that settings can use for several events at once."""
-    codes: list[str] = []
+    codes: list[Code] = []
     """Beginnings of the main diagnosis, or ranges of them. An event with codes is derived from deliveries."""
     register_costs: list[Phase] = ["first", "later"]
     """The phases whose direct cost is taken from deliveries, if the event has codes."""
@@ -121,6 +141,8 @@ def read_definition(name: str, study: Path = Path()) -> Definition:
 
 def _laid_over(name: str, files: dict[str, Path], children: tuple[str, ...]) -> dict[str, Any]:
     given = read_yaml(files[name])
+    for key in given.keys() - {"extends", *Definition.model_fields}:
+        raise ConfigError(f"{files[name]}: {key}: unknown key. {nearest(key, ['extends', *Definition.model_fields])}")
     parent = given.pop("extends", None)
     if parent is None:
         return given
@@ -128,4 +150,10 @@ def _laid_over(name: str, files: dict[str, Path], children: tuple[str, ...]) -> 
         raise ConfigError(f"{files[name]}: extends: there is no model '{parent}'. {nearest(parent, files)}")
     if parent in (name, *children):
         raise ConfigError(f"{files[name]}: extends: '{parent}' leads back to this file. Give it another name.")
-    return merge(_laid_over(parent, files, (*children, name)), given)
+    inherited = _laid_over(parent, files, (*children, name))
+    for event, settings in given["events"].items() if isinstance(given.get("events"), dict) else ():
+        if settings is None and event not in inherited.get("events", ()):
+            raise ConfigError(
+                f"{files[name]}: events.{event}: is empty. Write `{event}: {{}}` for one with all defaults."
+            )
+    return merge(inherited, given)

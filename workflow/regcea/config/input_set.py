@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from regcea.config.definition import Phase
+from regcea.config.definition import Code, Phase
 from regcea.settings import Name, Settings, Share
 
 Tail = Literal["logistic", "linear", "flat"]
@@ -30,7 +30,7 @@ class InputSet(Settings):
     """Where the last, open band starts."""
     events: list[str] | None = None
     """The events or groups to derive from the deliveries. Default: every event that has codes."""
-    codes: dict[str, list[str]] = {}
+    codes: dict[str, list[Code]] = {}
     """Code lists by event, in place of the definition's."""
     washout_days: Annotated[int, Field(ge=0, le=3650)] = 0
     """An admission this soon after an earlier stay for the same event is the same episode."""

@@ -1,7 +1,7 @@
 """A study: its config with the definitions that it names, read and checked before any job starts."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,9 +15,8 @@ from regcea.config.plan import OPTIONAL_PARTS, Plan
 from regcea.config.therapy import Therapy
 from regcea.errors import ConfigError, Problems, nearest
 from regcea.files.yaml import read_yaml
+from regcea.published.manifest import MANIFEST, read_manifest
 from regcea.settings import Label, Name, Settings, flat, merge, parse
-
-DEFAULT_MODEL = "hrt_2004"
 
 
 class Synthetic(Settings):
@@ -49,6 +48,7 @@ class Study:
     config: Config
     definitions: dict[str, Definition]
     files: tuple[Path, ...] = ()
+    idle_models: dict[str, str] = field(default_factory=dict)  # for each input set that no analysis uses
 
     @property
     def deliveries(self) -> list[str]:
@@ -60,11 +60,11 @@ class Study:
     def definition_for(self, input_set: str) -> Definition:
         """The events of every model that runs on the input set, to the highest last age among them.
 
-        An input set that no analysis uses has the default model's events and any that it gives codes for.
+        An input set that no analysis uses has the events of its tables' model, and any that it gives codes for.
         """
         using = [self.definition(name) for name, a in self.config.analyses.items() if input_set in a.input_sets]
         if not using:
-            default = self.definitions[DEFAULT_MODEL]
+            default = self.definitions[self.idle_models[input_set]]
             own = {name: Event() for name in self.config.input_sets[input_set].codes if name not in default.names}
             return default.model_copy(update={"events": default.events | own})
         events = {name: event for definition in reversed(using) for name, event in definition.events.items()}
@@ -106,11 +106,18 @@ def read_study(
     config = parse(Config, given, where)
 
     problems, definitions, known = Problems(), {}, definition_files(folder)
-    for key, model in {"": DEFAULT_MODEL, **{name: a.model for name, a in config.analyses.items()}}.items():
+    wanted = {f"{where}: analyses.{name}.model": analysis.model for name, analysis in config.analyses.items()}
+    idle_models = {}
+    for name in config.input_sets.keys() - {name for a in config.analyses.values() for name in a.input_sets}:
+        tables = folder / "raw/published" / config.input_sets[name].tables
+        if tables.is_dir():  # else check_study says so
+            with problems.collect():
+                idle_models[name] = wanted[f"{tables / MANIFEST}: model"] = read_manifest(tables).model
+    for key, model in wanted.items():
         if model not in known:
-            problems.add(f"{where}: analyses.{key}.model: there is no model '{model}'. {nearest(model, known)}")
+            problems.add(f"{key}: there is no model '{model}'. {nearest(model, known)}")
         elif model not in definitions:
             with problems.collect():
                 definitions[model] = read_definition(model, folder)
     problems.raise_any(ConfigError)
-    return Study(config, definitions, files)
+    return Study(config, dict(sorted(definitions.items())), files, idle_models)

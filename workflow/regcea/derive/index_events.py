@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from regcea.config.input_set import Sex
 from regcea.derive.disclosure import release_funnel
 from regcea.derive.frames import as_table, filter_rows
-from regcea.errors import ConfigError, Problems
+from regcea.errors import Problems
 from regcea.files.sql import connect, literal, parquet, write_parquet
 from regcea.registers.codes import code_condition
 
@@ -83,7 +83,8 @@ def find_index_events(
         db.register("coverage", coverage[["year", "covers_from", "covers_to"]])
         db.execute("CREATE TABLE seen AS SELECT DISTINCT diagnosis FROM stays")
         db.execute("CREATE TABLE diagnoses (event VARCHAR, diagnosis VARCHAR)")
-        for event, condition in _conditions(codes).items():
+        for event, typed in codes.items():
+            condition = code_condition(typed, "diagnosis")
             db.execute(f"INSERT INTO diagnoses SELECT {literal(event)}, diagnosis FROM seen WHERE {condition}")
         _check_revisions(db, codes)
         db.execute(_CANDIDATES, {"sex": sex, "first_age": first_age, "washout_days": washout_days})
@@ -122,15 +123,3 @@ def _check_revisions(db: DuckDBPyConnection, codes: dict[str, list[str]]) -> Non
                     f"for {', '.join(lacking)}. Add them under the input set's `codes`, or narrow `index_years`."
                 )
     problems.raise_any()
-
-
-def _conditions(codes: dict[str, list[str]]) -> dict[str, str]:
-    problems, conditions = Problems(), {}
-    for event, typed in codes.items():
-        try:
-            conditions[event] = code_condition(typed, "diagnosis")
-        except ConfigError as error:
-            for problem in error.problems:
-                problems.add(f"The codes of {event}: {problem}")
-    problems.raise_any(ConfigError)
-    return conditions

@@ -80,6 +80,8 @@ class Manifest(Settings):
     """The year whose prices the costs are in."""
     sex: Sex
     """Whom the tables describe."""
+    model: Label = "hrt_2004"
+    """The definition whose events an input set gets if no analysis uses it."""
     files: Annotated[list[TableFile], Field(max_length=500)]
     """The tables."""
 

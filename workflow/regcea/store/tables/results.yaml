@@ -142,7 +142,7 @@ intervention_thresholds:
     age:
     relative_risk: [DOUBLE, Ratio to the population's risk at the threshold; null if there is none from 0.05 to 20]
     event:
-    ten_year_risk: [DOUBLE, 'Probability of the event within ten years without therapy, at the threshold']
+    ten_year_risk: [DOUBLE, 'Probability of the event within ten years without therapy, at the threshold; null if fewer model years remain']
     population_ten_year_risk: [DOUBLE, The same probability at relative risk 1]
     cost_effective:
     synthetic:
