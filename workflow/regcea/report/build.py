@@ -5,7 +5,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from regcea.report.data import Data
-from regcea.report.document import Block, Blocks, Figure, Heading
+from regcea.report.document import Block, Blocks, Figure, Heading, is_long
 from regcea.report.paper_tables import paper_tables
 from regcea.report.sections.answer import answer
 from regcea.report.sections.audit import audit
@@ -71,6 +71,7 @@ def _page(data: Data, blocks: list[Block]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.tests["long"] = is_long
     return templates.get_template("report.html").render(
         run=data.run,
         synthetic=_synthetic_parts(data),

@@ -10,6 +10,7 @@ from regcea.report.words import Figures, Flagged
 
 MOST_ROWS = 600
 _MOST_COLUMNS = 6
+_LONGEST_WORD = 19
 _FEWEST_FOLDED_ROWS = 15
 _MOST_UNFOLDED_ROWS = 60
 
@@ -44,6 +45,17 @@ class Figure:
     @property
     def address(self) -> str:
         return f"data:image/svg+xml;base64,{b64encode(self.svg).decode()}"
+
+
+def is_long(cell: object) -> bool:
+    """Whether a cell has a word that would push its table off the page unless it is broken."""
+    return any(len(word) > _LONGEST_WORD for word in str(cell).split())
+
+
+def _css_class(cell: object, flush_right: bool) -> str:
+    if flush_right:
+        return "flagged" if isinstance(cell, Flagged) else "number"
+    return "long" if is_long(cell) else "brief" if 0 < len(str(cell)) <= _LONGEST_WORD else ""
 
 
 class Table:
@@ -84,10 +96,7 @@ class Table:
         above: tuple[object, ...] = ()
         for row in self._rows:
             repeated = sum(row[:n] == above[:n] for n in range(1, self.keys + 1))
-            classes = [
-                "flagged" if isinstance(cell, Flagged) else "number" if right else "long" * (len(str(cell)) > 30)
-                for cell, right in zip(row, self.flush_right, strict=True)
-            ]
+            classes = map(_css_class, row, self.flush_right)
             yield not repeated, list(zip([""] * repeated + list(row[repeated:]), classes, strict=True))
             above = row
 

@@ -1,5 +1,6 @@
 """Numbers, names and lists as a reader sees them."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -12,16 +13,21 @@ from regcea.config.plan import BASE, NO_TREATMENT
 SYNTHETIC = "SYNTHETIC DATA: generated, and no evidence about any real population"
 _MOST_LISTED = 6
 _TERMS = {
-    "cost_effective": "cost-effective",
-    "not_cost_effective": "not cost-effective",
-    "stand_in": "stand-in",
-    "log_normal": "log-normal",
-    "log_logistic": "log-logistic",
-    "weibull": "Weibull",
-    "health_care": "health-care",
+    **{term: term.replace("_", "-") for term in ("cost_effective", "stand_in", "health_care", "trade_off", "two_part")},
+    **{term: term.replace("_", "-") for term in ("log_normal", "log_logistic", "non_parametric", "non_survivors")},
+    **{
+        term: term.title().replace("_", "-")
+        for term in ("weibull", "fieller", "kaplan_meier", "bang_tsiatis", "zhao_tian")
+    },
     "disease_direct": "disease, direct",
     "disease_indirect": "disease, indirect",
+    "delta": "difference in",
+    "qalys": "QALYs",
+    "qaly": "QALY",
+    "icer": "ICER",
+    "sd": "SD",
 }
+_TERM = re.compile(f"(?<![^_])({'|'.join(_TERMS)})(?![^_])")
 _SETTINGS = {
     "symptom_loss": "symptom loss",
     "symptom_years": "years of symptoms",
@@ -34,7 +40,6 @@ _SETTINGS = {
     "discount.effects": "discount rate, health",
     "willingness_to_pay": "value of a QALY",
 }
-_WORDS = {"qalys": "QALYs", "qaly": "QALY", "icer": "ICER", "delta": "difference in"}
 
 
 class Figures(str):
@@ -105,7 +110,7 @@ def plain(term: Any) -> str:
     """One of the database's own terms in ordinary words. A user's names are shown as written."""
     if pd.isna(term):
         return ""
-    return _TERMS.get(term) or " ".join(_WORDS.get(word, word) for word in term.split("_"))
+    return _TERM.sub(lambda found: _TERMS[found[0]], term).replace("_", " ")
 
 
 def capital(text: str) -> str:
@@ -124,6 +129,8 @@ def setting(key: str, event: Callable[[str], str]) -> str:
     """A setting's dotted key in words, where there are any."""
     if key.startswith("therapy.effects.") and key.endswith(".rr"):
         return f"RR {event(key.removeprefix('therapy.effects.').removesuffix('.rr'))}"
+    if scaled := re.fullmatch(r"scale\.(event_costs|event_mortality|quality_loss)\.(.+)", key):
+        return f"factor on {plain(scaled[1].removeprefix('event_'))}, {event(scaled[2])}"
     return _SETTINGS.get(key, key)
 
 

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from io import BytesIO
+from itertools import chain
 from math import ceil
 from typing import Any, TypeVar
 
@@ -27,7 +28,7 @@ INK, GREY, PALE = "#1d2733", "#66707c", "#e6e9ed"
 DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.4
 _LINE = 0.15
-_LETTERS_AN_INCH = 17
+_LETTERS_AN_INCH = 15
 _TALLEST_GRID = 7.6
 _STYLE = {
     "font.size": 8,
@@ -124,8 +125,8 @@ class Chart:
         def write(x: float, down: float, text: str, **style: Any) -> None:
             canvas.text(x / WIDTH, 1 - down / total, text, va="center", **style)
 
-        write(0.05, 0.14, short(self.title, 95), size=10, weight="bold")
-        write(0.05, 0.33, short(self.subject, 120), color=GREY)
+        write(0.05, 0.14, short(self.title, 85), size=10, weight="bold")
+        write(0.05, 0.33, short(self.subject, 110), color=GREY)
         if self.synthetic:
             write(0.05, 0.52, SYNTHETIC, color="#a34400", weight="bold")
         write((left + self.gutter + WIDTH - 0.2) / 2, total - 0.14, short(self.x, 100), ha="center")
@@ -143,7 +144,7 @@ class Chart:
 
 def _legend_columns(labels: list[str]) -> int:
     """The most that fit across. A legend is filled column by column."""
-    widths = np.array([0.55 + _width(label) / 19 for label in labels])
+    widths = np.array([0.55 + _width(label) / _LETTERS_AN_INCH for label in labels])
     fitting = (n for n in range(len(labels), 1, -1) if sum(map(max, np.array_split(widths, n))) < WIDTH - 0.1)
     return next(fitting, 1)
 
@@ -180,20 +181,22 @@ def tick(value: float) -> str:
 def short(name: str, letters: int = 45) -> str:
     """Cut in the middle, since long names tend to differ at one end."""
     text = "".join(character if character.isprintable() else " " for character in name)
-    if _width(text) > letters:
-        keep = max(2, letters * len(text) // _width(text) - 1)
-        text = f"{text[: keep - keep // 3]}…{text[len(text) - keep // 3 :]}"
+    cuts = (f"{text[: keep - keep // 3]}…{text[len(text) - keep // 3 :]}" for keep in range(len(text) - 1, 0, -1))
+    text = next((each for each in chain([text], cuts) if _width(each) <= letters), "…")
     return f" {text}" if text.startswith("_") else text  # matplotlib keeps such labels out of a legend
 
 
 def _width(text: str) -> int:
-    """In ordinary letters."""
-    return ceil(sum(2 if unicodedata.east_asian_width(c) in "WF" else 1.4 if c.isupper() else 1 for c in text))
+    """Roughly, in ordinary letters. The viewer chooses the font, so it cannot be measured."""
+    narrow = sum(character in "fijlrt .,:()" for character in text)
+    broad = sum(character.isupper() or character in "mw…" for character in text)
+    double = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
+    return ceil(len(text) - 0.45 * narrow + 0.4 * broad + 0.8 * double)
 
 
 def _lines(title: str, inches: float, most: int) -> list[str]:
     letters = int(inches * _LETTERS_AN_INCH)
     lines = textwrap.wrap(title, max(1, letters * len(title) // max(1, _width(title))))
     if len(lines) > most:
-        lines = [*lines[: most - 1], " ".join(lines[most - 1 :])]
-    return [short(line, letters + 1) for line in lines]
+        lines = [*lines[: most - 1], title[len(" ".join(lines[: most - 1])) :].strip()]
+    return [short(line, letters + 2) for line in lines]

@@ -157,11 +157,19 @@ def evidence(data: Data, study: str) -> Iterator[Figure]:
             axes.plot(
                 own["x"], own["y"], marker="o" * (len(own) < 15), label=label, **series(subgroups.index(subgroup))
             )
+        axes.axhline(0, color=INK, linewidth=0.4)
         axes.grid(axis="y")
 
     for (x, y), rows in split(data.table("evidence_curves", study=study), "x_label", "y_label").items():
         subgroups, curves = list(rows["subgroup"].unique()), split(rows, "curve")
         alone = capital(plain(rows["curve"].iloc[0])) if len(curves) == 1 else ""
         yield from Chart(
-            data.stem("evidence", study), alone or y, f"Study {study}", "", is_synthetic(rows), x, y, 2, 1.6
+            data.stem("evidence", study),
+            alone or y,
+            f"Study {study}",
+            f"From study {study}. Points are joined by straight lines.",
+            is_synthetic(rows),
+            x=x,
+            y=y,
+            height=1.5,
         ).draw({"" if alone else capital(plain(name)): own for name, own in curves.items()}, draw)

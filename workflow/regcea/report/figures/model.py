@@ -32,8 +32,8 @@ def diagram(data: Data, analysis: str, stem: str) -> Iterator[Figure]:
     def draw(axes: Axes, rows: pd.DataFrame) -> None:
         def state(x: float, width: float, y: float, title: str, detail: str, colour: str) -> None:
             axes.add_patch(Rectangle((x, y - 0.41), width, 0.82, facecolor=colour, edgecolor=BLUE, linewidth=0.6))
-            axes.text(x + 1, y - 0.17, short(title, int(1.2 * width)), va="center")
-            axes.text(x + 1, y + 0.2, short(detail, int(1.4 * width)), va="center", size=7, color=GREY)
+            axes.text(x + 1, y - 0.17, short(title, int(1.05 * width)), va="center")
+            axes.text(x + 1, y + 0.2, short(detail, int(1.2 * width)), va="center", size=7, color=GREY)
 
         def arrow(start: float, end: float, y: float) -> None:
             back = end < start

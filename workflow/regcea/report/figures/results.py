@@ -34,7 +34,7 @@ def cost_split(appraisal: Appraisal) -> Iterator[Figure]:
         axes.plot(added + saved, places, "D", color=INK, markeredgecolor="white", markersize=5.5, label="Net")
         axes.axvline(0, color=INK, linewidth=0.7)
         axes.use_sticky_edges = False
-        name_rows(axes, (title for title, _ in bars), 30)
+        name_rows(axes, (title for title, _ in bars), 28)
 
     bars = list(by_therapy(appraisal, appraisal.table("cost_split", scenario=BASE)).items())
     starts = range(0, len(bars), _BARS_A_FIGURE)
@@ -58,7 +58,8 @@ def events(appraisal: Appraisal) -> Iterator[Figure]:
             if side.any():
                 axes.barh(places[side], cases[side], 0.65, color=colour, label=label)
         axes.axvline(0, color=INK, linewidth=0.7)
-        name_rows(axes, map(appraisal.data.event, rows["event"]), 26)
+        axes.use_sticky_edges = False
+        name_rows(axes, map(appraisal.data.event, rows["event"]), 24)
 
     rows = appraisal.table("event_outcomes", scenario=BASE)
     yield from Chart(
@@ -88,10 +89,10 @@ def tornado(appraisal: Appraisal) -> Iterator[Figure]:
         if rows["net_benefit"].min() <= 0 <= rows["net_benefit"].max():
             axes.axvline(0, color=INK, linewidth=0.9, linestyle="--", label="The verdict flips")
         labels = [
-            f"{short(appraisal.setting(setting), 27)} ({number(a, 3)}–{number(b, 3)})"
+            f"{short(appraisal.setting(setting), 26)} ({number(a, 3)}–{number(b, 3)})"
             for setting, a, b in zip(low["setting"], low["value"], high["value"], strict=True)
         ]
-        name_rows(axes, labels, 42, everywhere=True)
+        name_rows(axes, labels, 37, everywhere=True)
 
     rows = appraisal.table("one_way")
     if rows.empty:
@@ -108,7 +109,7 @@ def tornado(appraisal: Appraisal) -> Iterator[Figure]:
         x=f"Net benefit per person ({appraisal.inputs.prices}) at {appraisal.money(appraisal.value_of_qaly)} per QALY",
         columns=2,
         height=0.2 + 0.14 * rows["rank"].max(),
-        gutter=2.1,
+        gutter=2.2,
     ).draw(by_therapy(appraisal, rows), draw)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
 from markupsafe import Markup
 
 from regcea.config.plan import BASE
@@ -37,7 +38,7 @@ def answer(data: Data) -> Blocks:
         value = appraisal.money(appraisal.value_of_qaly)
         yield f"Each therapy is compared with no treatment. A quality-adjusted life year (QALY) is valued at {value}."
         sentences = {
-            "Verdict": [*at_most(_verdicts(appraisal)), *at_most(_choices(appraisal)), *_other_sets(appraisal)],
+            "Verdict": [*at_most(_choices(appraisal)), *at_most(_verdicts(appraisal)), *_other_sets(appraisal)],
             "How sure": [Markup(" ").join(_certainty(appraisal))],
             "What would change it": what_would_change(appraisal),
         }
@@ -47,24 +48,30 @@ def answer(data: Data) -> Blocks:
 
 
 def _verdicts(appraisal: Appraisal) -> Sentences:
-    base = appraisal.base.assign(loses=loses_qalys(appraisal.base), tied=appraisal.base["icer"].isna())
+    base = appraisal.base.assign(loses=loses_qalys(appraisal.base), no_ratio=appraisal.base["icer"].isna())
     base = base.merge(appraisal.data.table("populations")[["analysis", "population", "age"]])
-    for (therapy, verdict, loses, no_ratio), rows in split(base, "strategy", "verdict", "loses", "tied").items():
-        size = span(rows["delta_qalys"].abs(), years)
-        ratio = "" if no_ratio else f"{appraisal.inputs.currency}\N{NO-BREAK SPACE}{span(rows['icer'], money)}"
-        if verdict == "dominant":
-            why = f"it gains {size} QALYs per person at no extra cost"
-        elif verdict == "dominated":
-            why = f"it loses {size} QALYs per person and saves no money"
-        elif no_ratio:
-            why = "it changes neither costs nor QALYs"
-        elif loses:
-            why = f"it loses {size} QALYs per person, and saves {ratio} per QALY lost"
-        else:
-            why = f"it gains {size} QALYs per person, at {ratio} per QALY"
-        finding = "cost-effective" if verdict in ("dominant", "cost_effective") else "not cost-effective"
-        whom = say("{} (age {})", names(rows["population"]), span(rows["age"], whole))
-        yield say("The therapy {} is <strong>{}</strong> in {}: {}.", named(therapy), finding, whom, why)
+    for therapy, own in split(base, "strategy").items():
+        clauses = [_verdict(appraisal, rows) for rows in split(own, "verdict", "loses", "no_ratio").values()]
+        yield say("The therapy {} is {}.", named(therapy), Markup(". It is ").join(clauses))
+
+
+def _verdict(appraisal: Appraisal, rows: pd.DataFrame) -> str:
+    """For rows that lie in the same part of the cost-effectiveness plane."""
+    first, size = rows.iloc[0], span(rows["delta_qalys"].abs(), years)
+    ratio = f"{appraisal.inputs.currency}\N{NO-BREAK SPACE}{span(rows['icer'], money)}"
+    if first["verdict"] == "dominant":
+        why = f"it gains {size} QALYs per person at no extra cost"
+    elif first["verdict"] == "dominated":
+        why = f"it loses {size} QALYs per person and saves no money"
+    elif first["no_ratio"]:
+        why = "it changes neither costs nor QALYs"
+    elif first["loses"]:
+        why = f"it loses {size} QALYs per person, and saves {ratio} per QALY lost"
+    else:
+        why = f"it gains {size} QALYs per person, at {ratio} per QALY"
+    finding = "cost-effective" if first["verdict"] in ("dominant", "cost_effective") else "not cost-effective"
+    ages = span(rows["age"], whole)
+    return say("<strong>{}</strong> in {} (age {}): {}", finding, names(rows["population"]), ages, why)
 
 
 def _choices(appraisal: Appraisal) -> Sentences:
@@ -81,7 +88,7 @@ def _other_sets(appraisal: Appraisal) -> Sentences:
         differ = both[(both["net_benefit"] > 0) != (both["net_benefit_first"] > 0)]
         other = say("input set {}{}", named(first.inputs.name), " (synthetic)" * first.synthetic)
         if len(differ):
-            yield say("On {} the verdict is the opposite in {}.", other, where(appraisal, differ))
+            yield say("On {} the verdict is the opposite {}.", other, where(appraisal, differ))
         else:
             yield say("Whether therapy is cost-effective comes out the same as on {}.", other)
 
@@ -99,16 +106,18 @@ def _certainty(appraisal: Appraisal) -> Sentences:
     yield say("Of {} draws of the inputs, the share in which therapy is cost-effective is {}.", draws, listed(shares))
     open_ = summary[(summary["net_benefit_low"] <= 0) & (summary["net_benefit_high"] > 0)]
     if len(open_):
-        sentence = "The verdict is <strong>uncertain</strong> in {}: the 95% interval of net benefit includes zero."
+        sentence = "The verdict is <strong>uncertain</strong> {}: the 95% interval of net benefit includes zero."
         yield say(sentence, where(appraisal, open_))
     else:
         yield "No 95% interval of net benefit includes zero."
     both = summary.merge(appraisal.base, on=["population", "strategy"], suffixes=("", "_base"))
     if len(opposed := both[(both["net_benefit"] > 0) != (both["net_benefit_base"] > 0)]):
-        yield say("On average over the draws the verdict is the opposite in {}.", where(appraisal, opposed))
+        yield say("On average over the draws the verdict is the opposite {}.", where(appraisal, opposed))
     if appraisal.has_rivals:
         chosen = appraisal.table("acceptability", willingness_to_pay=appraisal.value_of_qaly, on_frontier=True)
         yield f"The strategy that is best on average is best in {span(chosen['probability'], percent)} of draws."
+    if len(unvaried := appraisal.table("psa_distributions", parameter_group="relative_risks", basis="fixed")):
+        yield say("These leave out all doubt about the effect of therapy in {}.", names(unvaried["input"]))
     basis = appraisal.table("psa_distributions")["basis"]
     assumed, held = (basis == "assumed").sum(), (basis == "fixed").sum()
     if assumed or held:

@@ -152,6 +152,7 @@ def evidence(data: Data) -> Blocks:
     for study, rows in split(data.table("estimates"), "study").items():
         yield Heading(f"Study {study}", synthetic=is_synthetic(rows))
         yield f"Method: {plain(rows['method'].iloc[0])}. Source: {rows['source'].iloc[0].rstrip('.')}."
+        rows = pd.concat(split(rows, "quantity").values())
         columns = {
             "Quantity": [capital(plain(quantity)) for quantity in rows["quantity"]],
             "Subgroup": rows["subgroup"],
@@ -159,5 +160,7 @@ def evidence(data: Data) -> Blocks:
             "95% interval": intervals(rows["low"], rows["high"], number),
             "Unit": rows["unit"],
         }
+        if rows[["low", "high"]].isna().all(axis=None):
+            del columns["95% interval"]
         yield Table(f"Estimates of {study}", columns, synthetic=is_synthetic(rows), whole_in="estimates")
         yield from figures.evidence(data, study)

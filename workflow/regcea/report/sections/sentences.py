@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from regcea.config.plan import NO_TREATMENT
-from regcea.report.data import Appraisal
+from regcea.report.data import Appraisal, split
 from regcea.report.words import (
     listed,
     named,
@@ -24,12 +24,13 @@ def at_most(sentences: Sentences) -> list[str]:
 
 
 def where(appraisal: Appraisal, rows: pd.DataFrame) -> str:
-    """Names the populations of some rows, and their therapies where a population has several."""
+    """A phrase for the populations of some rows, and for their therapies where a population has several."""
     if len(appraisal.base) > 2 and len(rows[["population", "strategy"]].drop_duplicates()) == len(appraisal.base):
-        return "every population" + " and therapy" * appraisal.has_rivals
+        return "in every case" if appraisal.has_rivals else "in every population"
     if not appraisal.has_rivals:
-        return names(rows["population"])
-    return listed(say("{} with {}", named(row.population), named(row.strategy)) for row in rows.itertuples())
+        return say("in {}", names(rows["population"]))
+    parts = split(rows, "strategy").items()
+    return listed(say("for {} in {}", named(therapy), names(own["population"])) for therapy, own in parts)
 
 
 def best_choice(rows: pd.DataFrame, *keys: str) -> pd.Series:

@@ -36,7 +36,7 @@ def _flipped(appraisal: Appraisal, rows: pd.DataFrame, *keys: str) -> Iterator[t
     for (*key, now), own in split(rows, *keys, "now").items():
         yield (
             tuple(key),
-            say("therapy {} cost-effective in {}", "becomes" if now else "is no longer", where(appraisal, own)),
+            say("therapy {} cost-effective {}", "becomes" if now else "ceases to be", where(appraisal, own)),
         )
 
 
@@ -58,10 +58,12 @@ def _scenario_flips(appraisal: Appraisal) -> Sentences:
 
 def _one_way_flips(appraisal: Appraisal) -> Sentences:
     rows = appraisal.table("one_way")
-    flips = list(_flipped(appraisal, rows, "setting", "value"))
-    for (setting, value), effect in flips:
-        yield say("With {} at {}, {}.", named(appraisal.setting(setting)), number(value), effect)
-    if len(rows) and not flips:
+    by_effect: dict[str, list[str]] = {}
+    for (setting, value), effect in _flipped(appraisal, rows, "setting", "value"):
+        by_effect.setdefault(effect, []).append(say("{} at {}", named(appraisal.setting(setting)), number(value)))
+    for effect, settings in by_effect.items():
+        yield say("With {}{}, {}.", "any one of " * (len(settings) > 1), listed(settings), effect)
+    if len(rows) and not by_effect:
         yield "No single setting changes a verdict over the range tried."
 
 
@@ -70,14 +72,14 @@ def _break_even(appraisal: Appraisal) -> Sentences:
     rows = appraisal.table("break_even", scenario=BASE).merge(assumed, on="population")
     if len(needing := rows[rows["quality_gain"] > 0]):
         yield say(
-            "To break even in {}, relief of symptoms must raise quality of life by {} on the scale 0 to 1; "
+            "Therapy breaks even {} once relief of symptoms raises quality of life by about {} on the scale 0 to 1; "
             "the base case assumes {}.",
             where(appraisal, needing),
-            "at most " * (len(needing) > 1) + number(needing["quality_gain"].max(), 2),
+            number(needing["quality_gain"].max(), 2),
             span(needing["symptom_loss"], number),
         )
     if len(free := rows[rows["quality_gain"] <= 0]):
-        yield say("No relief of symptoms is needed in {}.", where(appraisal, free))
+        yield say("No relief of symptoms is needed {}.", where(appraisal, free))
 
 
 def _thresholds(appraisal: Appraisal) -> Sentences:
@@ -87,17 +89,17 @@ def _thresholds(appraisal: Appraisal) -> Sentences:
         if side in ("below", "above"):
             unit = f"{appraisal.inputs.currency} " * setting.endswith((".annual_cost", ".start_cost"))
             values = unit + span(own["value"], number)
-            sentence = "In {}, therapy is cost-effective while the {} is {} a threshold of {}."
+            sentence = "Therapy is cost-effective {} while the {} is {} a threshold of {}."
             yield say(sentence, where(appraisal, own), named(appraisal.setting(setting)), side, values)
         else:
-            sentence = "In {}, therapy is cost-effective at {} of the {} from {} to {}."
+            sentence = "Therapy is cost-effective {} at {} of the {} from {} to {}."
             which = "every value" if side == "throughout" else "no value"
             yield say(
                 sentence, where(appraisal, own), which, named(appraisal.setting(setting)), number(low), number(high)
             )
     for setting, own in split(rows[several], "setting").items():
         yield say(
-            "In {}, the verdict flips more than once as the {} rises.",
+            "The verdict flips more than once {} as the {} rises.",
             where(appraisal, own),
             named(appraisal.setting(setting)),
         )
@@ -113,4 +115,6 @@ def _risk_thresholds(appraisal: Appraisal) -> Sentences:
             for row in rows.iloc[[0, -1]].itertuples()
         ]
         event = appraisal.data.event(rows["event"].iloc[0])
-        yield say("By risk of {}, {} is cost-effective {}.", named(event), named(therapy), listed(ends))
+        yield say(
+            "The therapy {} is cost-effective {}. Probabilities are of {}.", named(therapy), listed(ends), named(event)
+        )

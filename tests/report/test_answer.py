@@ -1,0 +1,105 @@
+"""The sentences, for results whose meaning is known."""
+
+import pytest
+from markupsafe import Markup
+
+from regcea.report.data import Data
+from regcea.report.document import Caution, Findings
+from regcea.report.paper_tables import paper_tables
+from regcea.report.sections.answer import answer
+from regcea.report.sections.validation import validation
+from regcea.report.words import number, percent
+from regcea_model.decision import judge
+
+ONE_CASE = (
+    "DELETE FROM cea WHERE (analysis, input_set, population, scenario) != ('hrt', 'published', 'intact_50', 'base')"
+)
+
+
+def text(blocks):
+    found = []
+    for block in blocks:
+        if isinstance(block, Findings):
+            found += [sentence for sentences in block.sentences.values() for sentence in sentences]
+        elif isinstance(block, Caution):
+            found += [block.label, block.text]
+    return " ".join(Markup(sentence).striptags() for sentence in found)
+
+
+def add_result(cost, qalys, strategy="combined", scenario="base"):
+    return lambda db: db.execute(
+        """INSERT INTO cea (analysis, input_set, population, scenario, strategy, delta_cost, delta_qalys, icer,
+                            net_benefit, verdict, willingness_to_pay, se_delta_cost, synthetic)
+           VALUES ('hrt', 'published', 'intact_50', ?, ?, ?, ?, ?, ?, ?, 1000, 0, false)""",
+        [scenario, strategy, cost, qalys, *judge(cost, qalys, 1000)],
+    )
+
+
+def only(edited, *results):
+    return Data(edited(*(f"DELETE FROM {name}" for name in ("cea", "psa_summary", "one_way")), *results))
+
+
+@pytest.mark.parametrize(
+    ("cost", "qalys", "verdict", "reason"),
+    [
+        (500, 1, "is cost-effective", "gains 1.000 QALYs per person, at SEK 500 per QALY"),
+        (3000, 2, "is not cost-effective", "gains 2.000 QALYs per person, at SEK 1,500 per QALY"),
+        (-500, 1, "is cost-effective", "gains 1.000 QALYs per person at no extra cost"),
+        (500, -1, "is not cost-effective", "loses 1.000 QALYs per person and saves no money"),
+        (-5000, -1, "is cost-effective", "loses 1.000 QALYs per person, and saves SEK 5,000 per QALY lost"),
+        (-500, -1, "is not cost-effective", "loses 1.000 QALYs per person, and saves SEK 500 per QALY lost"),
+        (0, 0, "is not cost-effective", "changes neither costs nor QALYs"),
+    ],
+)
+def test_each_part_of_the_plane_has_its_own_sentence(edited, cost, qalys, verdict, reason):
+    said = text(answer(only(edited, add_result(cost, qalys))))
+    assert f"combined {verdict} in intact_50 (age 50): it {reason}." in said
+    assert "No probabilistic analysis was run" in said
+
+
+def test_a_saving_per_qaly_lost_is_not_passed_off_as_a_cost_in_the_csv(edited):
+    *_, icers = paper_tables(only(edited, add_result(-5000, -1)).appraisals[0])
+    assert list(icers.rows["note"]) == ["A saving per QALY lost in: intact_50"]
+
+
+def test_the_best_of_several_therapies_has_the_highest_net_benefit_and_not_the_lowest_ratio(edited):
+    results = [(100, 1, "cheap"), (900, 2, "strong"), (100, 1, "cheap", "dear"), (1900, 2, "strong", "dear")]
+    said = text(answer(only(edited, *(add_result(*each) for each in results))))
+    assert "the best choice in intact_50 is strong" in said
+    assert "In scenario dear, the best choice in intact_50 becomes cheap" in said
+
+
+def test_the_small_studys_answer_names_what_would_change_it(edited):
+    said = text(answer(Data(edited())))
+    assert "In scenario no_symptoms, therapy ceases to be cost-effective in intact_50" in said
+    assert "The verdicts hold in 2 other scenarios" in said
+    assert "once relief of symptoms raises quality of life by about 0.01" in said
+    assert "while the yearly cost of therapy is below a threshold of SEK" in said
+
+
+def test_doubt_borrowed_inputs_and_scaled_risks_reach_the_answer(edited):
+    data = Data(
+        edited(
+            ONE_CASE,
+            "UPDATE psa_summary SET net_benefit_low = -1, probability_cost_effective = 0.6",
+            "UPDATE event_costs SET origin = 'stand_in' WHERE event = 'stroke'",
+            "UPDATE incidence SET origin = 'calibrated' WHERE event = 'hip_fracture'",
+            "INSERT INTO scaled_risks VALUES ('hrt', 'published', 'intact_50', 'base', 'combined', 99, false)",
+        )
+    )
+    said = text(answer(data))
+    assert "60.0% for combined" in said
+    assert "The verdict is uncertain in intact_50" in said
+    assert "incidence (calibrated) and event costs (stand-in)" in said
+    assert "add up to more than 1 at age 99, base case included" in said
+
+
+def test_a_comparison_does_not_read_as_a_reproduction(edited):
+    blocks = list(validation(Data(edited("UPDATE validation SET status = 'comparison'"))))
+    assert "A comparison, not a reproduction" in text(blocks)
+    assert not [block for block in blocks if isinstance(block, str) and "reproduction" in block]
+
+
+def test_rounding_never_claims_certainty_or_a_negative_zero():
+    assert [percent(share) for share in (0, 0.0001, 0.5, 0.9999, 1)] == ["0%", "<0.1%", "50.0%", ">99.9%", "100%"]
+    assert [number(value) for value in (-1e-15, 0.00005, -1234.56)] == ["0", "0.00005", "−1,235"]
