@@ -37,7 +37,7 @@ def answer(data: Data) -> Blocks:
         yield Heading(appraisal.title, synthetic=appraisal.synthetic)
         value = appraisal.money(appraisal.value_of_qaly)
         yield f"Each therapy is compared with no treatment. A quality-adjusted life year (QALY) is valued at {value}."
-        sentences = {
+        sentences: dict[str, list[str]] = {
             "Verdict": [*at_most(_choices(appraisal)), *at_most(_verdicts(appraisal)), *_other_sets(appraisal)],
             "How sure": [Markup(" ").join(_certainty(appraisal))],
             "What would change it": what_would_change(appraisal),

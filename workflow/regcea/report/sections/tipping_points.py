@@ -31,7 +31,7 @@ def what_would_change(appraisal: Appraisal) -> list[str]:
 def _flipped(appraisal: Appraisal, rows: pd.DataFrame, *keys: str) -> Iterator[tuple[tuple, str]]:
     """For each value of the keys, what becomes of the verdicts that differ from the base case's."""
     base = appraisal.base[["population", "strategy", "net_benefit"]]
-    rows = rows.merge(base, on=["population", "strategy"], suffixes=("", "_base"))
+    rows = base.merge(rows, on=["population", "strategy"], suffixes=("_base", ""))
     rows = rows.assign(now=rows["net_benefit"] > 0)[(rows["net_benefit"] > 0) != (rows["net_benefit_base"] > 0)]
     for (*key, now), own in split(rows, *keys, "now").items():
         yield (
