@@ -90,7 +90,7 @@ def test_doubt_borrowed_inputs_and_scaled_risks_reach_the_answer(edited):
     said = text(answer(data))
     assert "60.0% for combined" in said
     assert "The verdict is uncertain in intact_50" in said
-    assert "incidence (calibrated) and event costs (stand-in)" in said
+    assert "not available: event costs. Calibrated, to give a known result: incidence." in said
     assert "add up to more than 1 at age 99, base case included" in said
 
 

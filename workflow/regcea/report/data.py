@@ -11,21 +11,24 @@ import pandas as pd
 
 from regcea.config.plan import BASE, NO_TREATMENT
 from regcea.files.sql import connect, literal
-from regcea.report.words import money, plain, setting
+from regcea.report.words import money, setting
 from regcea.store.schema import tables
 
 SHOWN_DRAWS = 2000
 SOURCED_INPUTS = {
-    "incidence": "Incidence",
-    "risk_functions": "Risk functions",
+    "incidence": "incidence",
+    "risk_functions": "risk functions",
     "weibull": "Weibull survival",
-    "event_mortality": "Mortality after events",
-    "background_mortality": "Background mortality",
-    "event_costs": "Event costs",
-    "added_years_costs": "Costs of added years",
-    "quality_of_life": "Quality of life",
+    "event_mortality": "mortality after events",
+    "background_mortality": "background mortality",
+    "event_costs": "event costs",
+    "added_years_costs": "costs of added years",
+    "quality_of_life": "quality of life",
 }
-BORROWED = ("stand_in", "calibrated")
+BORROWED = {
+    "stand_in": "Stand-ins for values that were not available",
+    "calibrated": "Calibrated, to give a known result",
+}
 
 _ROWS_READ = {"psa": f"draw <= {SHOWN_DRAWS}", "psa_parameters": "draw = 1"}
 # Tables with no column `synthetic`, and where to look it up.
@@ -130,15 +133,18 @@ class InputSet:
     def prices(self) -> str:
         return self.currency if pd.isna(self.price_year) else f"{self.currency}, {self.price_year:.0f} prices"
 
-    def borrowed(self, events: set[str] | None = None) -> list[str]:
-        """The inputs that are stand-ins or calibrated, of any event or of those given."""
-        found = []
-        for name, label in SOURCED_INPUTS.items():
-            rows = self.table(name)
-            if events is not None and "event" in rows:
-                rows = rows[rows["event"].isin([*events, "well"])]
-            found += [f"{label.lower()} ({plain(kind)})" for kind in BORROWED if (rows["origin"] == kind).any()]
-        return found
+    def borrowed(self, events: set[str] | None = None) -> str:
+        """Sentences on the inputs that are stand-ins or calibrated, for any event or for those given."""
+        sentences = []
+        for origin, meaning in BORROWED.items():
+            found = []
+            for name, label in SOURCED_INPUTS.items():
+                rows = self.table(name, origin=origin)
+                if events is not None and "event" in rows:
+                    rows = rows[rows["event"].isin([*events, "well"])]
+                found += [label] * bool(len(rows))
+            sentences += [f"{meaning}: {', '.join(found)}."] * bool(found)
+        return " ".join(sentences)
 
 
 @dataclass(frozen=True)

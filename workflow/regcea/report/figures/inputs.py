@@ -26,7 +26,7 @@ def _by_event(inputs: InputSet, rows: pd.DataFrame) -> tuple[dict[str, pd.DataFr
         marks = {mark: plain(kind) for kind, mark in _MARKS.items() if kind in kinds}
         panels[inputs.data.event(event) + "".join(marks)] = own
         keys |= {f"{mark} {words}" for mark, words in marks.items()}
-    return panels, "   ".join([short(inputs.title, 60), *sorted(keys)])
+    return panels, "; ".join([short(inputs.title, 60), *sorted(keys)])
 
 
 def _middle(rows: pd.DataFrame) -> np.ndarray:
@@ -38,7 +38,7 @@ def _middle(rows: pd.DataFrame) -> np.ndarray:
 def incidence(inputs: InputSet) -> Iterator[Figure]:
     def draw(axes: Axes, curve: pd.DataFrame) -> None:
         event = curve["event"].iloc[0]
-        axes.plot(curve["age"], 1000 * curve["risk"], color=BLUE, linewidth=2.4, alpha=0.55, label="Used in the model")
+        axes.plot(curve["age"], 1000 * curve["risk"], color="#a9d3ee", linewidth=3.6, label="Used in the model")
         points = inputs.table("incidence_bands", event=event)
         if len(points):
             ages, rate = _middle(points), 1000 * points["rate"].to_numpy()

@@ -130,10 +130,7 @@ def _certainty(appraisal: Appraisal) -> Sentences:
 def _cautions(appraisal: Appraisal) -> Iterator[Caution]:
     events = set(appraisal.data.table("model_events", analysis=appraisal.analysis)["event"])
     if borrowed := appraisal.inputs.borrowed(events):
-        yield Caution(
-            "Borrowed inputs",
-            say("Some inputs stand in for values that were not available, or were fitted: {}.", listed(borrowed, 16)),
-        )
+        yield Caution("Borrowed inputs", borrowed)
     if len(scaled := appraisal.table("scaled_risks")):
         yield Caution(
             "Risks were scaled down",

@@ -35,7 +35,7 @@ def input_sets(data: Data) -> Blocks:
         delivered = f" Register deliveries: {about['deliveries']}." if pd.notna(about["deliveries"]) else ""
         yield f"{_SEXES[about['sex']]}; {inputs.prices}. Published tables: {about['citation'].rstrip('.')}.{delivered}"
         if borrowed := inputs.borrowed():
-            yield Caution("Borrowed inputs", say("{}. The table of sources says which.", capital(listed(borrowed, 16))))
+            yield Caution("Borrowed inputs", f"{borrowed} The table of sources has the details.")
         yield _sources(inputs)
         yield from figures.incidence(inputs)
         yield from _incidence(inputs)
@@ -47,15 +47,15 @@ def input_sets(data: Data) -> Blocks:
 
 
 def _sources(inputs: InputSet) -> Table:
-    found = []
+    found, modelled = [], {*inputs.table("incidence")["event"], *inputs.table("risk_functions")["event"]}
     for name, label in SOURCED_INPUTS.items():
         rows = inputs.table(name)
         for (source, synthetic), own in split(rows, "source", "synthetic").items():
             origins = [plain(origin).upper() if origin in BORROWED else origin for origin in own["origin"].unique()]
             events = list(map(inputs.data.event, own["event"].unique())) if "event" in own else []
-            every = len(events) > 2 and len(events) == rows["event"].nunique()
+            every = len(events) > 2 and modelled <= set(own["event"])
             how = ", ".join(origins + ["SYNTHETIC"] * bool(synthetic))
-            found.append((label, "All" if every else ", ".join(events), how, source))
+            found.append((capital(label), "All" if every else ", ".join(events), how, source))
     columns = pd.DataFrame(found, columns=["Input", "Events", "Origin", "Source"])
     return Table("The source of each input", columns.items(), synthetic=is_synthetic(inputs.table("input_sets")))
 

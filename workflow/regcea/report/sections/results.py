@@ -127,8 +127,9 @@ def _events(appraisal: Appraisal) -> Table:
         "Lifetime risk without therapy": rows["lifetime_risk_without"].map(percent),
         "With therapy": rows["lifetime_risk"].map(percent),
         "Extra cases per 10,000": [fixed(cases, 1) for cases in rows["delta_cases_per_10000"]],
-        "Simulation error": [fixed(se, 1) for se in rows["se_delta_cases_per_10000"]],
     }
+    if rows["se_delta_cases_per_10000"].any():
+        columns["Simulation error"] = [fixed(se, 1) for se in rows["se_delta_cases_per_10000"]]
     return Table(
         "Lifetime risks, and cases caused and prevented",
         columns,

@@ -1,6 +1,7 @@
 """What would change the verdict, in sentences."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -107,14 +108,15 @@ def _thresholds(appraisal: Appraisal) -> Sentences:
 
 def _risk_thresholds(appraisal: Appraisal) -> Sentences:
     for therapy, rows in split(appraisal.table("intervention_thresholds").sort_values("age"), "strategy").items():
-        ends = [
-            f"from a relative risk of {fixed(row.relative_risk, 2)} at age {row.age} (a ten-year probability of "
-            f"{percent(row.ten_year_risk)})"
-            if pd.notna(row.relative_risk)
-            else f"{threshold_words(row.cost_effective)} at age {row.age}"
-            for row in rows.iloc[[0, -1]].itertuples()
-        ]
+        ends = map(_risk_threshold, rows.iloc[[0, -1]].itertuples())
         event = appraisal.data.event(rows["event"].iloc[0])
         yield say(
             "The therapy {} is cost-effective {}. Probabilities are of {}.", named(therapy), listed(ends), named(event)
         )
+
+
+def _risk_threshold(row: Any) -> str:
+    if pd.isna(row.relative_risk):
+        return f"{threshold_words(row.cost_effective)} at age {row.age}"
+    likely = f" (a ten-year probability of {percent(row.ten_year_risk)})" if pd.notna(row.ten_year_risk) else ""
+    return f"from a relative risk of {fixed(row.relative_risk, 2)} at age {row.age}{likely}"

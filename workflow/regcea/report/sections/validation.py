@@ -28,7 +28,8 @@ def validation(data: Data) -> Blocks:
                 )
             yield _overview(appraisal, rows)
             if len(opposed := _opposed(appraisal, rows)):
-                yield f"The verdict differs from the printed one in {counted(len(opposed), 'case')}."
+                value, cases = appraisal.money(appraisal.value_of_qaly), counted(len(opposed), "case")
+                yield f"At {value} per QALY, the printed result gives another verdict than ours in {cases}."
                 yield _pairs(appraisal, "Verdicts that differ from the printed ones", opposed)
             headline = rows[(rows["scenario"] == BASE) & rows["quantity"].isin([*_RATIOS, "delta_cost", "delta_qalys"])]
             if len(headline) and len(rows) > 30:
