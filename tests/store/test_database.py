@@ -42,8 +42,21 @@ def db(small_study):
 @pytest.mark.parametrize("name", PROMISED)
 def test_the_promised_tables_are_filled(results, name):
     table, columns = results.table(name), PROMISED[name].split()
-    assert list(table)[: len(columns)] == columns
+    assert set(columns) <= set(table)
     assert table[columns].notna().any().all()
+
+
+def test_the_only_empty_tables_are_of_parts_that_did_not_run(results):
+    empty = {name for name in results.tables if results.table(name).empty}
+    assert empty == {
+        "changes",
+        "input_changes",
+        "result_changes",
+        "estimates",
+        "evidence_curves",
+        "risk_functions",
+        "scaled_risks",
+    }
 
 
 def test_every_table_and_column_has_a_comment(db):

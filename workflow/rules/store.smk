@@ -48,7 +48,7 @@ rule report:
         "logs/report.log",
     benchmark:
         "logs/report.tsv"
-    threads: 2
+    threads: 1
     resources:
         mem_mb=1500,
         runtime=30,

@@ -29,7 +29,7 @@ Rows = Iterator[tuple[str, dict[str, object]]]
 def simulate(
     plan: Plan, inputs: list[Path], value_of_qaly: pd.DataFrame | None, threads: int
 ) -> dict[str, pd.DataFrame]:
-    """Costs and QALYs per woman with each therapy and without, from yearly stages with half-cycle weights.
+    """Costs and QALYs per person with each therapy and without, from yearly stages with half-cycle weights.
 
     A definition that needs no memory beyond its state is solved exactly. Any other is simulated in 64
     independent replicates, with survival as a weight, until every difference has the configured precision.

@@ -39,7 +39,7 @@ def build_database(
         for job in jobs:
             _store_outputs(db, job)
         _store_records(db, jobs)
-        marked = [name for name in ("input_sets", "estimates") if name in tables()]
+        marked = db.execute("SELECT synthetic FROM input_sets UNION SELECT synthetic FROM estimates").fetchall()
         run = {
             "run": _new_name(),
             "format_version": FORMAT_VERSION,
@@ -50,7 +50,7 @@ def build_database(
             "definitions": json.dumps({name: each.model_dump(mode="json") for name, each in definitions.items()}),
             "config_files": json.dumps(config_files),
             "overrides": json.dumps(overrides, default=str),
-            "synthetic": any(db.execute(f"FROM {name} WHERE synthetic").fetchall() for name in marked),
+            "synthetic": (True,) in marked,
         }
         _insert(db, "run", pd.DataFrame([run]))
         db.execute("USE memory; DETACH store")
@@ -84,7 +84,7 @@ def _create_tables(db: DuckDBPyConnection) -> None:
 
 def _store_outputs(db: DuckDBPyConnection, job: Record) -> None:
     for file in job.outputs:
-        if file.name in tables() and file.rows and not Path(file.path).is_relative_to(CONFIDENTIAL):
+        if file.name in tables() and not Path(file.path).is_relative_to(CONFIDENTIAL):
             rows, columns = pd.read_parquet(file.path), tables()[file.name].columns
             keys = {"job": job.job, **job.wildcards}
             _insert(

@@ -26,7 +26,7 @@ def decide(
     replicates: pd.DataFrame,
     parameters: pd.DataFrame,
 ) -> dict[str, pd.DataFrame]:
-    """Intervals, acceptability and the value of information per woman, from the draws.
+    """Intervals, acceptability and the value of information per person, from the draws.
 
     EVPI is the mean of the best net benefit in each draw, less the best mean net benefit. EVPPI does the same
     with the mean net benefit given one group of parameters, from an additive regression on all groups.
@@ -94,5 +94,5 @@ def _curves(strategies: list[str], gain: Floats, given: dict[str, Floats], confi
 
 def willingness_grid(configured: float) -> list[float]:
     """From 0 to twice the configured value, which it holds exactly, and finer near 0."""
-    steps = sorted({*range(0, 241, 4), *range(16)})
-    return sorted({configured if step == 120 else configured * step / 120 for step in steps})
+    steps = {*range(0, 1201, 20), *range(0, 80, 5), *range(30)}
+    return sorted({configured if step == 600 else configured * step / 600 for step in steps})
