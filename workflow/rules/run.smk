@@ -2,6 +2,7 @@
 
 import time
 
+from regcea.steps.cluster import hold_settings
 from regcea.steps.doubt import forget_doubtful
 from regcea.steps.interpreter import name_python_without_its_folder
 from regcea.steps.lock import begin_run
@@ -9,6 +10,7 @@ from regcea.steps.logs import failures_since
 
 STARTED = time.time()
 name_python_without_its_folder()
+or_refuse(hold_settings, study.settings(), workflow.remote_exec)
 if workflow.is_main_process:
     forget_doubtful(RECORDS)
 
