@@ -71,8 +71,13 @@ def code_of(module: str) -> dict[str, str]:
     """
     files = {source for name in _imported_by(module) if (source := _source(name))}
     for folder in {file.parent for file in files if file.parent.name not in _PACKAGES}:
-        files |= {file for file in files_under([folder]) if file.suffix not in (".py", ".pyc", ".nbi", ".nbc")}
+        files |= {file for file in files_under([folder]) if _is_data(file.relative_to(folder))}
     return dict(sorted((_label(file), _source_hash(file)) for file in files))
+
+
+def _is_data(file: Path) -> bool:
+    """Not code, and not in the cache of Python or of a tool."""
+    return file.suffix != ".py" and not any(part.startswith((".", "__pycache__")) for part in file.parts)
 
 
 def libraries_of(module: str) -> dict[str, str]:
