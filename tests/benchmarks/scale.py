@@ -8,15 +8,12 @@ every process under it. Exits with 1 if time grows more than 12-fold or memory p
 
 import argparse
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
-import psutil
+from measured import snakemake
 
 from regcea.shipped import ROOT
 
@@ -30,21 +27,6 @@ input_sets:
 """
 
 
-def snakemake(study, cores, *targets):
-    """Seconds and peak bytes."""
-    command = [sys.executable, "-m", "snakemake", *targets, "--cores", str(cores)]
-    with (study / "run.log").open("w") as log:
-        start, peak = time.perf_counter(), 0
-        run = psutil.Popen(command, cwd=study, stdout=log, stderr=subprocess.STDOUT)
-        while run.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(process.memory_info().rss for process in [run, *run.children(recursive=True)]))
-            time.sleep(0.05)
-    if run.returncode:
-        sys.exit((study / "run.log").read_text()[-4000:])
-    return time.perf_counter() - start, peak
-
-
 def measure(women, cores, memory_gb):
     with tempfile.TemporaryDirectory() as folder:
         study = Path(folder)
@@ -54,15 +36,15 @@ def measure(women, cores, memory_gb):
         (study / "config.yaml").write_text(CONFIG.format(women=women, memory_gb=memory_gb))
         snakemake(study, cores, "derived/synthetic.json")
         last_steps = ("incidence", "event_mortality", "costs", "survival_diagnostics")
-        seconds, peak = snakemake(study, cores, *(f"derived/inputs/register/{step}.json" for step in last_steps))
+        run = snakemake(study, cores, *(f"derived/inputs/register/{step}.json" for step in last_steps))
 
         quality = pd.read_parquet(study / "derived/inputs/register/data_quality.parquet")
         stays = quality.query("content == 'inpatient' and outcome == 'read'")["rows"].sum()
-        print(f"{women:,} women, {stays:,} stays: {seconds:.1f} s, peak {peak / 1e9:.2f} GB")
+        print(f"{women:,} women, {stays:,} stays: {run.seconds:.1f} s, peak {run.rss_gb:.2f} GB")
         for file in sorted(study.glob("logs/*/*.tsv")):
             job = pd.read_csv(file, sep="\t").iloc[0]
             print(f"    {file.parent.name:24}{job['s']:7.1f} s", flush=True)
-    return seconds, peak
+    return run
 
 
 def main():
@@ -72,7 +54,7 @@ def main():
     parser.add_argument("--memory-gb", type=float, default=4)
     given = parser.parse_args()
     small, large = (measure(given.women * factor, given.cores, given.memory_gb) for factor in (1, FACTOR))
-    growth, peak_gb = large[0] / small[0], max(small[1], large[1]) / 1e9
+    growth, peak_gb = large.seconds / small.seconds, max(small.rss_gb, large.rss_gb)
     print(f"Time grows {growth:.1f}-fold (at most {MOST_GROWTH}); peak {peak_gb:.2f} GB (at most {given.memory_gb:g}).")
     return int(growth > MOST_GROWTH or peak_gb > given.memory_gb)
 
