@@ -2,9 +2,16 @@
 
 Death is never drawn. A history is the events that a woman would have if she lived to the last stage, and
 each stage counts with her probability of being alive at it.
+
+What a change of risks does is found one stage at a time. Changing those of stage t, the *fork*, moves the
+trace by
+
+    sum over events e of  (new risk - old risk) * (her life with e at t - her life with none at t),
+
+where she has lived under the new risks up to t and goes on under the old. So only lives that differ are
+compared: a woman, and for each e a twin who has that event and shares all her random numbers.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,31 +21,33 @@ from numpy.typing import NDArray
 from regcea_model.model import ALIVE, ALL_CASES, DIRECT, FIRST, FIRST_CASES, INDIRECT, LATER, QUALITY, Floats, Model
 
 Integers = NDArray[np.int64]
+NONE = -1  # as a fork: her whole life counts, under the old risks
+_BATCH = 64
 
 # Without reference counting (_nrt) passing a model costs nothing, but no array can be allocated.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _INSIDE: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-compiled = njit(cache=True, nogil=True, **_OPTIONS)
 inlined = njit(**_INSIDE, **_OPTIONS)
+unsigned: Any = np.uint64  # such an index spares numba its check for negative ones
 
 
-class Arm(NamedTuple):
-    """The risks that histories are drawn from, laid out for skipping ahead to the next event."""
+class Risks(NamedTuple):
+    """What histories are drawn from. Index 0 is the old risks and 1 the new."""
 
-    incidence: Floats  # [stage, event]
-    ceiling: Floats  # [stage]: no woman's risk of any event at all is higher
-    hazard: Floats  # [stage]: the ceiling as a hazard, summed over earlier stages
-    cumulative: Floats  # [stage, event]: risks summed over events, where history does not change them
-    history_changes_risk: bool
+    incidence: Floats  # [old | new, stage, event]
+    ceiling: Floats  # [old | new, stage]: no woman's risk of any event at all is higher
+    cumulative: Floats  # [old | new, stage, event]: summed over events, where history does not change them
+    change_with_history: bool
 
 
-def new_arm(model: Model) -> Arm:
-    total = model.highest_risks().sum(axis=1)
-    ceiling = np.minimum(total, 1)
-    hazard = np.zeros(model.stages)
-    hazard[1:] = -np.log(np.maximum(1 - ceiling[:-1], 1e-18)).cumsum()
-    cumulative = model.incidence.cumsum(axis=1) / np.maximum(total, 1)[:, None]
-    return Arm(model.incidence, ceiling, hazard, cumulative, model.rules.history_changes_risk)
+class Chances(NamedTuple):
+    """For a batch of women, one after another, the stages at which their random number fell under the ceiling."""
+
+    start: Integers  # [woman]: where hers begin
+    stage: Integers  # this and the next two: [chance]
+    event: Integers  # what it gives where history does not change risks
+    number: Floats
+    numbers: Floats  # [stage]: working space
 
 
 class Woman(NamedTuple):
@@ -55,124 +64,141 @@ class Woman(NamedTuple):
     highest_cost: Floats
 
 
-def new_woman(model: Model) -> Woman:
-    event, stage = np.zeros((2, model.stages), dtype=np.int64)
-    return Woman(event, stage, np.zeros(model.events), *np.zeros((6, model.stages)))
-
-
-@compiled
-def simulate_lives(model: Model, arm: Arm, lives: int, her: Woman, keys: Integers, sums: Floats, cases: Floats) -> None:
-    """Add the mean of `lives` women to each replicate of the trace."""
-    for replicate, key in enumerate(keys):
-        for life in range(lives):
-            events = _draw_events(model, arm, her, 0, 0, len(model.background) - 1, _stream(key, life))
-            _set_consequences(model, her, events)
-            _add_life(her, events, 0, 1 / lives, sums[replicate], cases[replicate])
-
-
-@compiled
-def simulate_change(
-    model: Model, before: Arm, after: Arm, pairs: Integers, her: Woman, keys: Integers, sums: Floats, cases: Floats
+def simulate(
+    model: Model, new: Floats, forks: Integers, women: Integers, keys: Integers, sums: Floats, cases: Floats
 ) -> None:
-    """Add to each replicate of the trace what changes when risks go from `before` to `after`.
-
-    Change the risks one stage at a time. Changing those of stage t moves the trace by
-
-        sum over events e of  (risk after - risk before) * (her life with e at t - her life with none at t),
-
-    where she has lived under `after` up to t and goes on under `before`. So only pairs of lives that differ
-    are simulated, `pairs[t, e]` of each kind, and the two of a pair share every other random number.
-    """
-    for replicate, key in enumerate(keys):
-        pair = 0
-        for t in range(len(model.background) - 1):
-            for e in range(pairs.shape[1]):
-                for _ in range(pairs[t, e]):
-                    draws = _stream(key, pair)
-                    _add_pair(
-                        model, before, after, her, t, e, 1 / pairs[t, e], draws, sums[replicate], cases[replicate]
-                    )
-                    pair += 1
+    """Add to each replicate of a trace, for each fork, the mean of its number of women. `new` is the new incidence."""
+    incidence = np.array([model.incidence, new])
+    total = model._replace(incidence=incidence).highest_risks().sum(axis=2)
+    cumulative = incidence.cumsum(axis=2) / np.maximum(total, 1)[..., None]
+    risks = Risks(incidence, np.minimum(total, 1), cumulative, model.rules.history_changes_risk)
+    room = _BATCH * model.stages
+    chances = Chances(*np.empty((3, room), dtype=np.int64), np.empty(room), np.empty(model.stages))  # type: ignore[call-arg]
+    _simulate(model, risks, forks, women, keys, chances, _new_woman(model), _new_woman(model), sums, cases)
 
 
-@inlined
-def _add_pair(
+def _new_woman(model: Model) -> Woman:
+    event, stage = np.empty((2, model.stages), dtype=np.int64)
+    return Woman(event, stage, np.empty(model.events), *np.empty((6, model.stages)))
+
+
+@njit(cache=True, nogil=True, **_OPTIONS)
+def _simulate(
     model: Model,
-    before: Arm,
-    after: Arm,
+    risks: Risks,
+    forks: Integers,
+    women: Integers,
+    keys: Integers,
+    chances: Chances,
     her: Woman,
-    t: int,
-    e: int,
-    share: float,
-    draws: int,
+    twin: Woman,
     sums: Floats,
     cases: Floats,
 ) -> None:
-    last, future = len(model.background) - 1, _stream(draws, 1)
-    so_far = _draw_events(model, after, her, 0, 0, t, _stream(draws, 0))
-    _set_risks(model, after, her, so_far, t)
-    weight = her.risk[e]
-    _set_risks(model, before, her, so_far, t)
-    weight = (weight - her.risk[e]) * share
+    for r, key in enumerate(keys):
+        for f, fork in enumerate(forks):
+            for done in range(0, women[f], _BATCH):
+                batch = min(_BATCH, women[f] - done)
+                _draw_chances(risks, fork, _stream(key, fork + 1), done, batch, chances)
+                for i in range(batch):
+                    _add_woman(model, risks, fork, chances, i, 1 / women[f], her, twin, sums[r], cases[r])
 
-    events = _draw_events(model, before, her, so_far, t + 1, last, future)
+
+@inlined
+def _add_woman(
+    model: Model,
+    risks: Risks,
+    fork: int,
+    chances: Chances,
+    i: int,
+    share: float,
+    her: Woman,
+    twin: Woman,
+    sums: Floats,
+    cases: Floats,
+) -> None:
+    events = _set_history(model, risks, fork, NONE, chances, i, her)
     _set_consequences(model, her, events)
-    _add_life(her, events, t + 1, -weight, sums, cases)
+    weight = share
+    if fork != NONE:
+        earlier, had = 0, 0  # one bit for each event
+        while earlier < events and her.stage[earlier] <= fork:
+            earlier, had = earlier + 1, had | 1 << her.event[earlier]
+        _set_risks(model, risks.incidence[1, fork], her, earlier, fork, twin.risk)
+        _set_risks(model, risks.incidence[0, fork], her, earlier, fork, her.risk)
+        for e in range(len(her.risk)):
+            her.risk[e] = twin.risk[e] - her.risk[e]
 
-    if so_far == 0 and not before.history_changes_risk:
-        # Her first event, and it changes none of the others: only its own consequences are new.
-        for i in range(events, 0, -1):
-            her.event[i], her.stage[i] = her.event[i - 1], her.stage[i - 1]
-        her.event[0], her.stage[0] = e, t + 1
-        events += 1
-        _suffer(model, her, events, 0)
-    else:
-        her.event[so_far], her.stage[so_far] = e, t + 1
-        events = _draw_events(model, before, her, so_far + 1, t + 1, last, future)
-        _set_consequences(model, her, events)
-    _add_life(her, events, t + 1, weight, sums, cases)
+        weight = 0.0
+        for e, change in enumerate(her.risk):
+            if change != 0:
+                twins_events = _set_history(model, risks, fork, e, chances, i, twin)
+                if risks.change_with_history or (had if model.rules.latest_only else had >> e & 1):
+                    _set_consequences(model, twin, twins_events)
+                else:  # the event neither changes nor ends any other, so only its own consequences are new
+                    _copy_consequences(her, twin)
+                    _suffer(model, twin, twins_events, earlier)
+                _add_life(twin, twins_events, fork + 1, share * change, sums, cases)
+                weight -= share * change
+    _add_life(her, events, fork + 1, weight, sums, cases)
 
 
 @inlined
-def _draw_events(model: Model, arm: Arm, her: Woman, events: int, start: int, stop: int, draws: int) -> int:
-    """Carry her first `events` events on from stage `start` to `stop`; how many she has then.
+def _draw_chances(risks: Risks, fork: int, key: int, done: int, batch: int, chances: Chances) -> None:
+    """For many women at once and without a branch, which is twice as fast as one by one."""
+    found, last = unsigned(0), risks.ceiling.shape[1] - 1
+    for i in range(batch):
+        chances.start[i], hers = found, _stream(key, done + i)
+        for t in range(last):
+            chances.numbers[t] = _uniform(hers, t)
+        for t in range(last):
+            chances.stage[found], chances.number[found] = t, chances.numbers[t]
+            found += unsigned((chances.numbers[t] < risks.ceiling[unsigned(t < fork), t]) & (t != fork))
+    chances.start[batch] = found
+    for k in range(found):
+        t = chances.stage[k]
+        chances.event[k] = _pick(risks.cumulative[unsigned(t < fork), unsigned(t)], chances.number[k])
 
-    Skip to the next stage at which the ceiling would give an event. Her own risks then say which, if any.
-    """
-    used = 0
-    while True:
-        t = _count_up_to(arm.hazard, arm.hazard[start] - math.log(1 - _uniform(draws, used))) - 1
-        if t >= stop:
-            return events
-        u = _uniform(draws, used + 1) * arm.ceiling[t]
-        if arm.history_changes_risk:
-            _set_risks(model, arm, her, events, t)
-            for e in range(1, len(her.risk)):
-                her.risk[e] += her.risk[e - 1]
-            e = _count_up_to(her.risk, u)
-        else:
-            e = _count_up_to(arm.cumulative[t], u)
+
+@inlined
+def _set_history(model: Model, risks: Risks, fork: int, at_fork: int, chances: Chances, i: int, her: Woman) -> int:
+    """Her events from the chances of woman `i`, with the event `at_fork` among them; how many they are."""
+    events = 0
+    for k in range(chances.start[i], chances.start[i + 1]):
+        t, e = chances.stage[k], chances.event[k]
+        if at_fork != NONE and t > fork:
+            events, at_fork = _append(her, events, at_fork, fork), NONE
+        if risks.change_with_history:
+            _set_risks(model, risks.incidence[unsigned(t < fork), t], her, events, t, her.risk)
+            for j in range(1, len(her.risk)):
+                her.risk[j] += her.risk[j - 1]
+            e = _pick(her.risk, chances.number[k])
         if e < len(her.risk):
-            her.event[events], her.stage[events] = e, t + 1
-            events += 1
-        start, used = t + 1, used + 2
+            events = _append(her, events, e, t)
+    return events if at_fork == NONE else _append(her, events, at_fork, fork)
 
 
 @inlined
-def _set_risks(model: Model, arm: Arm, her: Woman, events: int, t: int) -> None:
+def _append(her: Woman, events: int, e: int, t: int) -> int:
+    her.event[events], her.stage[events] = e, t + 1
+    return events + 1
+
+
+@inlined
+def _set_risks(model: Model, incidence: Floats, her: Woman, events: int, t: int, risk: Floats) -> None:
     """Her risk of each event between stages t and t + 1, given her first `events` events."""
     total = 0.0
-    for e in range(len(her.risk)):
+    for e in range(len(risk)):
         raised, possible = 1.0, True
         for i in range(events):
             raised = max(raised, model.rules.raises[her.event[i], e])
             if not model.rules.can_follow[her.event[i], FIRST if t == her.stage[i] else LATER, e]:
                 possible &= t >= _end(model, her, events, i)
-        her.risk[e] = arm.incidence[t, e] * raised * possible
-        total += her.risk[e]
+        risk[e] = incidence[e] * raised * possible
+        total += risk[e]
     if total > 1:
-        for e in range(len(her.risk)):
-            her.risk[e] /= total
+        for e in range(len(risk)):
+            risk[e] /= total
 
 
 @inlined
@@ -196,12 +222,19 @@ def _set_consequences(model: Model, her: Woman, events: int) -> None:
 
 
 @inlined
+def _copy_consequences(her: Woman, twin: Woman) -> None:
+    for t in range(len(her.death)):
+        twin.death[t], twin.quality[t] = her.death[t], her.quality[t]
+    for t in range(len(her.death)):
+        twin.direct[t], twin.indirect[t], twin.highest_cost[t] = her.direct[t], her.indirect[t], her.highest_cost[t]
+
+
+@inlined
 def _suffer(model: Model, her: Woman, events: int, i: int) -> None:
     """Join the consequences of her event number `i` to those that she already has."""
     e, first = her.event[i], her.stage[i]
     _join(model, her, e, first, FIRST, first)
-    # Unsigned stages spare numba its check for negative indices.
-    for t in range(np.uint64(first + 1), np.uint64(_end(model, her, events, i))):
+    for t in range(unsigned(first + 1), unsigned(_end(model, her, events, i))):
         _join(model, her, e, first, LATER, t)
 
 
@@ -231,13 +264,13 @@ def _add_life(her: Woman, events: int, start: int, weight: float, sums: Floats, 
     for t in range(len(her.alive)):
         her.alive[t] = alive
         alive *= max(1 - her.death[t], 0)
-    for t in range(np.uint64(start), np.uint64(len(her.alive))):
+    for t in range(unsigned(start), unsigned(len(her.alive))):
         sums[ALIVE, t] += her.alive[t]
         sums[QUALITY, t] += her.alive[t] * her.quality[t]
         sums[DIRECT, t] += her.alive[t] * her.direct[t]
         sums[INDIRECT, t] += her.alive[t] * her.indirect[t]
 
-    had = 0  # one bit for each event
+    had = 0
     for i in range(events):
         e, t = her.event[i], her.stage[i]
         if t >= start:
@@ -247,12 +280,12 @@ def _add_life(her: Woman, events: int, start: int, weight: float, sums: Floats, 
 
 
 @inlined
-def _count_up_to(rising: Floats, limit: float) -> int:
-    """Faster on a short array than a binary search, whose branches cannot be predicted."""
-    count = 0
-    for i in range(len(rising)):
-        count += rising[i] <= limit
-    return count
+def _pick(cumulative: Floats, number: float) -> int:
+    """The event in whose slice of the unit interval the number falls; one past the last for none."""
+    e = 0
+    for i in range(len(cumulative)):
+        e += cumulative[i] <= number
+    return e
 
 
 @inlined

@@ -81,7 +81,9 @@ def race_peer(simulate, hrt, pairs, rng):
 def race_regcea(setup, treated):
     # Many replicates, since the time to the target goes with the square of a deviation that is estimated from them.
     simulation = Simulation((1,), replicates=1024, lives=512)
-    pairs = simulation.replicates * simulation.allocate(setup.model, setup.model._replace(incidence=treated)).sum()
+    # A woman and her twins share one drawn history, but each life is followed in full. Two of them count as a pair.
+    lives = simulation.allocate(setup.model, treated) @ (1 + (treated != setup.model.incidence).sum(axis=1))
+    pairs = simulation.replicates * lives // 2
     outcomes = compare(*setup, simulation).outcomes[..., [Outcome.COST, Outcome.QALYS]]
     return Race(*estimates(*outcomes), pairs, best(simulation.change, setup.model, treated) / pairs)
 
@@ -92,7 +94,7 @@ def measured_run(setup, deviation):
     A mean over seeds, with the runs that fall short and simulate again, so that no lucky seed sets the figure.
     """
     found, seeds = [], itertools.count(2)
-    for margin in (0.25, 0.5, 0.75, 1, 1.25, 1.5):
+    for margin in (1, 1.5, 2, 2.5, 3):
         pairs = math.ceil(margin * (deviation / TARGET) ** 2 / Simulation.replicates)
         runs = []
         for seed in itertools.islice(seeds, SEEDS):
@@ -136,7 +138,7 @@ def show_speed(races, compilation, whole_lives, measured):
     row("Speed on one thread", *races)
     row("  pairs of lives simulated", *(f"{race.pairs:,}" for race in races.values()))
     row("  compilation, left out below (CPU s)", *(f"{compilation.get(name, 0):.1f}" for name in races))
-    row("  lives per CPU second, in pairs", *(f"{2 / race.seconds_a_pair:,.0f}" for race in races.values()))
+    row("  lives per CPU second, for a difference", *(f"{2 / race.seconds_a_pair:,.0f}" for race in races.values()))
     row("    regcea's lead", "", *(f"{race.seconds_a_pair / ours.seconds_a_pair:,.1f}x" for race in peers))
     row("  lives per CPU second, untreated", f"{whole_lives:,.0f}")
     row("    regcea's lead", "", *(f"{whole_lives * race.seconds_a_pair / 2:,.1f}x" for race in peers))

@@ -118,7 +118,7 @@ def test_stated_errors_are_honest_over_200_seeds(intact_50):
         outcomes = compare_precisely(*intact_50, simulation, 50, 0.0005).outcomes[:, :, PAIR]
         return (outcomes[1] - outcomes[0]).mean(axis=0), standard_error(outcomes[1] - outcomes[0], 0)
 
-    truth, _ = gain(Simulation((0,), lives=8192, pairs=65_536))
+    truth, _ = gain(Simulation((0,), lives=8192, pairs=131_072))
     # As shipped, but for the untreated lives, of which fewer only make the test harder.
     runs = [gain(Simulation((seed,), lives=128)) for seed in range(1, 201)]
     covered = np.mean([np.abs(mean - truth) <= 1.96 * se for mean, se in runs], axis=0)
