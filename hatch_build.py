@@ -4,7 +4,15 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-SHIPPED = ("Snakefile", "config.yaml", "model/definitions", "profiles", "raw/published", "workflow/rules")
+SHIPPED = (
+    "Snakefile",
+    "config.yaml",
+    "docs/examples",
+    "model/definitions",
+    "profiles",
+    "raw/published",
+    "workflow/rules",
+)
 
 
 class Ship(BuildHookInterface):

@@ -63,8 +63,8 @@ def timed(function, *arguments, clock=time.process_time):
     return clock() - start, result
 
 
-def best(function, *arguments, clock=time.process_time):
-    return min(timed(function, *arguments, clock=clock)[0] for _ in range(REPEATS))
+def best(function, *arguments):
+    return min(timed(function, *arguments)[0] for _ in range(REPEATS))
 
 
 def estimates(untreated, treated):
@@ -174,7 +174,12 @@ def main():
     show_speed(races, compilation, whole_lives, measured_run(setup, races["regcea"].deviation))
 
     print(f"At a study's own effort, which also makes the levels precise: {timed(evaluator.solve, case)[0]:.3f} CPU s.")
-    one, two = (best(compare, *setup, replace(simulation, threads=n), clock=time.perf_counter) for n in (1, 2))
+    # In turns and many times over, since other work on a shared host comes and goes.
+    turns = [
+        [timed(compare, *setup, replace(simulation, threads=n), clock=time.perf_counter)[0] for n in (1, 2)]
+        for _ in range(5 * REPEATS)
+    ]
+    one, two = np.min(turns, axis=0)
     print(f"2 threads are {one / two:.2f} times as fast as 1 ({two:.2f} s against {one:.2f} s).")
     few, many = (peak_bytes(setup, women) for women in (32_000, 3_200_000))
     print(f"Peak allocation: {few / 1e6:.2f} MB for 32,000 women and {many / 1e6:.2f} MB for 3,200,000.")

@@ -47,11 +47,23 @@ def test_check_finds_an_age_that_the_tables_do_not_cover(tmp_path):
     assert "from age 50, not from 45" in regcea(study, "check", fails=True)
 
 
-def test_every_table_with_rows_can_be_explained(small_study):
+def test_every_table_with_rows_names_the_job_that_wrote_it(small_study):
     results = load(small_study)
-    filled = [name for name in results.tables if len(results.table(name))]
-    unexplained = [name for name in filled if "\n1. " not in regcea(small_study, "explain", name)]
-    assert unexplained == ["job_files", "jobs", "run"]
+    filled = {name for name in results.tables if len(results.table(name))}
+    assert filled - set(results.table("job_files", role="output")["name"]) == {"job_files", "jobs", "run"}
+
+
+@pytest.mark.parametrize(
+    ("asked", "first_step"),
+    [
+        ("psa draw=7 input_set=published", "1. psa "),
+        ("data_quality", "1. link"),
+        ("validation", "1. validation"),
+        ("run", "jobs' records"),
+    ],
+)
+def test_any_kind_of_table_can_be_explained(small_study, asked, first_step):
+    assert first_step in regcea(small_study, "explain", *asked.split())
 
 
 def test_explain_suggests_the_nearest_value(small_study):

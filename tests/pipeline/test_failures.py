@@ -27,7 +27,7 @@ sys.addaudithook(kill_at_rename)
 
 def run_until(study, file):
     (study.parent / "sitecustomize.py").write_text(KILLER)
-    env = os.environ | {"PYTHONPATH": str(study.parent), "KILL_AT": file}
+    env = os.environ | {"PYTHONPATH": f"{study.parent}{os.pathsep}{os.getenv('PYTHONPATH', '')}", "KILL_AT": file}
     done = subprocess.run(SNAKEMAKE, cwd=study, env=env, capture_output=True, text=True, start_new_session=True)
     assert done.returncode == -signal.SIGKILL, done.stderr[-3000:]
 

@@ -1,5 +1,6 @@
 """The walk-throughs of the manual, followed to the letter."""
 
+import re
 import shutil
 import zipfile
 
@@ -38,7 +39,10 @@ def test_where_did_this_number_come_from(small_study):
     assert len(counts) == 6 and all(f"{count:,}" in fit for count in counts)
     assert "angina" not in fit and "SYNTHETIC" in fit
     for printed in (fit, result):
-        places = [printed.index(f". {step}") for step in ("weibull_fit", "index_events", "link", "read_delivery")]
+        places = [
+            re.search(rf"^\d+\. {step}", printed, re.MULTILINE).start()
+            for step in ("weibull_fit", "index_events", "link", "read_delivery")
+        ]
         assert places == sorted(places) and "raw/registers/synthetic/ut_r_par_sv.csv  sha256" in printed
     assert "annual_cost: 2972" in result and "hysterectomised" not in result
     assert "match their record" in verified
@@ -85,8 +89,8 @@ def test_a_new_delivery_has_arrived_and_no_id_gets_out(small_study, tmp_path):
     # The same patients again, at higher prices: nothing counts twice, and costs explain the change.
     cases = [run.table("incidence_observed")["cases"].sum() for run in (before, after)]
     assert cases[1] == pytest.approx(cases[0], abs=7)
-    beyond = after.table("input_changes", beyond_uncertainty=True)
-    assert set(beyond["input"]) == {"event_costs"} and (beyond["after"] > beyond["before"]).all()
+    moved = after.table("input_changes", input="event_costs").query("item.str.startswith('first')")
+    assert len(moved) > 20 and (moved["after"] > moved["before"]).all() and (moved["se"] > 0).all()
     parts = after.table("attribution", from_run=before.run).set_index("component")["change_in_delta_cost"]
     old, new = (run.table("cea", input_set="register", scenario="base")["delta_cost"].item() for run in (before, after))
     assert parts.sum() == pytest.approx(new - old) and parts.abs().idxmax() == "costs"

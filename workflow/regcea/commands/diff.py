@@ -21,8 +21,11 @@ def runs_to_compare(names: list[str]) -> tuple[Results, Results] | None:
         raise RegceaError("Name at most two runs.")
     runs = [*map(_find, names), *([load()] if len(names) < 2 else [])]
     if len(runs) == 1:
-        earlier = [run for run in kept_runs() if run < runs[0].run]
-        return (load(RUNS / earlier[-1]), runs[0]) if earlier else None
+        previous, earlier = (
+            runs[0].table("run")["previous_run"].item(),
+            [run for run in kept_runs() if run < runs[0].run],
+        )
+        return (load(RUNS / (previous if previous in earlier else earlier[-1])), runs[0]) if earlier else None
     return runs[0], runs[1]
 
 

@@ -6,7 +6,7 @@ from regcea import shipped
 from regcea.errors import RegceaError
 from regcea.steps.fingerprints import files_under
 
-_STARTER = ("Snakefile", "config.yaml", "profiles", "raw/published")
+_STARTER = ("Snakefile", "config.yaml", "docs/examples", "profiles", "raw/published")
 _NOT_FOR_GIT = ("raw/registers", "raw/evidence", "derived", "results", "logs", ".snakemake")
 _WRITTEN = {
     ".gitignore": "".join(f"/{folder}/\n" for folder in _NOT_FOR_GIT),

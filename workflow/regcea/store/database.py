@@ -15,7 +15,7 @@ from regcea.config.study import Config
 from regcea.errors import RegceaError
 from regcea.files.sql import connect, identifier, literal
 from regcea.steps.record import CONFIDENTIAL, Record, read_record
-from regcea.store.manifest import RUNS, kept_runs
+from regcea.store.manifest import RESULTS, RUNS, kept_runs, read_manifest
 from regcea.store.results import Results
 from regcea.store.schema import FORMAT_VERSION, tables
 
@@ -31,7 +31,7 @@ def build_database(
     """Every table that a job wrote, with the jobs' own records and what changed since the last kept run."""
     jobs = [read_record(path) for path in records]
     _check_chain(jobs)
-    previous = next(reversed(kept_runs()), None)
+    previous = _last_published()
     with connect(memory_mb=1000, spill=None) as db:
         db.execute(f"ATTACH {literal(str(database))} AS store (STORAGE_VERSION 'v1.0.0', BLOCK_SIZE 262144)")
         db.execute("USE store")
@@ -114,6 +114,12 @@ def _insert(db: DuckDBPyConnection, table: str, rows: pd.DataFrame) -> None:
         db.register("incoming", rows)
         db.execute(f"INSERT INTO {identifier(table)} BY NAME FROM incoming")
         db.unregister("incoming")
+
+
+def _last_published() -> str | None:
+    """Not simply the last kept run: one that was killed as it was being published has been kept too."""
+    kept, manifest = kept_runs(), read_manifest(RESULTS)
+    return manifest.run if manifest and manifest.run in kept else max(kept, default=None)
 
 
 def _new_name() -> str:

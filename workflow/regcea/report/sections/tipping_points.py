@@ -73,10 +73,10 @@ def _break_even(appraisal: Appraisal) -> Sentences:
     rows = appraisal.table("break_even", scenario=BASE).merge(assumed, on="population")
     if len(needing := rows[rows["quality_gain"] > 0]):
         yield say(
-            "Therapy breaks even {} once relief of symptoms raises quality of life by about {} on the scale 0 to 1; "
+            "Therapy breaks even {} once relief of symptoms raises quality of life by {} on the scale 0 to 1; "
             "the base case assumes {}.",
             where(appraisal, needing),
-            number(needing["quality_gain"].max(), 2),
+            span(needing["quality_gain"], lambda gain: number(gain, 2)),
             span(needing["symptom_loss"], number),
         )
     if len(free := rows[rows["quality_gain"] <= 0]):

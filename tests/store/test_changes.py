@@ -1,0 +1,50 @@
+"""Two runs that differ in known ways."""
+
+import shutil
+
+import duckdb
+import pytest
+
+from regcea import load
+from regcea.audit.changes import changes_since, compare_runs
+
+
+@pytest.fixture
+def edited(small_study, tmp_path):
+    def run_with(*statements):
+        with duckdb.connect(shutil.copy(small_study / "results/regcea.duckdb", tmp_path)) as db:
+            for statement in statements:
+                db.execute(statement)
+        return compare_runs(load(small_study), load(tmp_path))
+
+    return run_with
+
+
+def test_an_input_has_moved_beyond_its_uncertainty_at_1_96_errors_of_the_difference(edited):
+    """With equal errors in both runs, that is 2.77 of either."""
+    found = edited(
+        "UPDATE weibull SET p = p + 2.7 * se_p WHERE input_set = 'register' AND event = 'ami'",
+        "UPDATE weibull SET p = p + 2.8 * se_p WHERE input_set = 'register' AND event = 'vte'",
+        "UPDATE weibull SET p = 2 * p WHERE input_set = 'published' AND event = 'stroke'",
+    )["input_changes"].set_index("event")
+    assert set(found["item"]) == {"p"} and len(found) == 3
+    assert found["beyond_uncertainty"].dropna().to_dict() == {"ami": False, "vte": True}
+
+
+def test_a_change_that_no_input_explains_is_put_down_to_the_code(edited):
+    found = edited(
+        "UPDATE cea SET delta_cost = delta_cost + 100 WHERE input_set = 'sweden_2004' AND population = 'doubled_risk_70'",
+        "UPDATE job_files SET sha256 = 'new' WHERE path = 'regcea_model/cohort.py'",
+    )
+    assert found["changes"][["kind", "item"]].to_numpy().tolist() == [["code", "regcea_model/cohort.py"]]
+    (moved,) = found["attribution"].query("change_in_delta_cost != 0").itertuples()
+    assert (moved.population, moved.component, moved.change_in_delta_cost) == (
+        "doubled_risk_70",
+        "code",
+        pytest.approx(100),
+    )
+
+
+def test_a_damaged_earlier_run_is_reported_and_stops_nothing(small_study, tmp_path):
+    (tmp_path / "regcea.duckdb").write_text("damaged")
+    assert list(changes_since(tmp_path, load(small_study))["changes"]["kind"]) == ["problem"]
