@@ -39,8 +39,9 @@ class Simulation:
     def trace_near(self, model: Model, known: Model, known_trace: Trace) -> Trace:
         """The trace of a model from the precise one of a model like it: only their difference is simulated."""
         halfway = model._replace(incidence=known.incidence)
-        difference = self.trace(halfway).plus(self.trace(known), -1).plus(self.change(halfway, model.incidence, _NEAR))
-        return difference.plus(known_trace)
+        by_consequences = self.trace(halfway).plus(self.trace(known), -1)
+        by_incidence = replace(self, pairs=self.lives).change(halfway, model.incidence, _NEAR)
+        return by_consequences.plus(by_incidence).plus(known_trace)
 
     def allocate(self, model: Model, incidence: Floats) -> Integers:
         """The women to fork at each stage. Each makes a pair with a twin for every event whose risk changes.

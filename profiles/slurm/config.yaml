@@ -1,5 +1,5 @@
 # Each job as a Slurm job: `snakemake --profile profiles/slurm`. profiles/default still applies.
-# Needs `pip install "regcea[slurm]"`.
+# Needs regcea's `slurm` extra.
 executor: slurm
 jobs: 100                 # queued or running at once
 max-threads: 8            # at most the cores of one node

@@ -33,7 +33,7 @@ def test_an_input_has_moved_beyond_its_uncertainty_at_1_96_errors_of_the_differe
 
 def test_a_change_that_no_input_explains_is_put_down_to_the_code(edited):
     found = edited(
-        "UPDATE cea SET delta_cost = delta_cost + 100 WHERE input_set = 'sweden_2004' AND population = 'doubled_risk_70'",
+        "UPDATE cea SET delta_cost = delta_cost + 100 WHERE population = 'doubled_risk_70'",
         "UPDATE job_files SET sha256 = 'new' WHERE path = 'regcea_model/cohort.py'",
     )
     assert found["changes"][["kind", "item"]].to_numpy().tolist() == [["code", "regcea_model/cohort.py"]]

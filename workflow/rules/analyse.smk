@@ -109,7 +109,7 @@ rule simulate:
         "logs/simulate/{analysis}/{input_set}.log",
     benchmark:
         "logs/simulate/{analysis}/{input_set}.tsv"
-    threads: 8
+    threads: 4
     resources:
         mem_mb=1000,
         runtime=60,

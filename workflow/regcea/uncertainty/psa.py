@@ -18,7 +18,7 @@ from regcea_model.simulation import Simulation
 from regcea_model.valuation import Outcome
 
 # Two replicates in a draw are the fewest that show its noise; it is pooled over the draws.
-_FIRST_EFFORT = Simulation((), replicates=2, lives=256, pairs=128)
+_FIRST_EFFORT = Simulation((), replicates=2, lives=256, pairs=256)
 _PILOT_DRAWS = 100
 _MOST_EFFORT = 100
 # Aim well under 10%, since the pilot only estimates both noise and spread.
@@ -41,8 +41,10 @@ def pilot(plan: Plan, inputs: list[Path], value_of_qaly: pd.DataFrame | None) ->
         enough = {"cost": cost, "qalys": qalys, "net_benefit": cost + case.willingness_to_pay * qalys}
         for _, quantity, noise, spread in noise_and_spread(outcomes, case.willingness_to_pay):
             needed = (noise / max(_NOISE_AIMED_AT * spread, enough[quantity.removeprefix("delta_")] / 2)) ** 2
-            pairs = max(pairs, needed)
-            lives = max(lives, needed if quantity in ("cost", "qalys") else 1)
+            if quantity in ("cost", "qalys"):
+                lives = max(lives, needed)
+            else:
+                pairs = max(pairs, needed)
     effort = {
         "lives": int(_FIRST_EFFORT.lives * min(lives, _MOST_EFFORT)),
         "pairs": int(_FIRST_EFFORT.pairs * min(pairs, _MOST_EFFORT)),
