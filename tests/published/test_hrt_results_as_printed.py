@@ -1,5 +1,7 @@
 """Zethraeus and others (2004), Tables 1-4, from the shipped config and tables."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,3 +87,13 @@ def test_validation_holds_every_printed_value(ours):
     row = table.query("population == 'intact_50' and quantity == 'delta_cost'").iloc[0]
     assert (row["printed"], row["difference"]) == (15_242, pytest.approx(ours["cea"]["delta_cost"].iloc[0] - 15_242))
     assert list(table["printed_verdict"].dropna()) == ["dominated"] * 3
+
+
+def test_the_readme_shows_todays_base_case(icers):
+    base = icers.query("scenario == 'base'").set_index("population")
+    lines = re.findall(r"^\| `(\w+)` \| (.*) \|$", (ROOT / "README.md").read_text("utf-8"), re.MULTILINE)
+    assert len(lines) == 6
+    for population, cells in lines:
+        shown = [float(cell.replace(",", "")) for cell in cells.split(" | ")]
+        ours = base.loc[population, ["delta_cost", "delta_qalys", "icer", "icer_printed"]].astype(float)
+        assert shown == pytest.approx(list(ours), rel=5e-4)

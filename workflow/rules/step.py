@@ -1,6 +1,5 @@
 """The script of every rule: hands Snakemake's job to regcea.steps.run."""
 
-import gc
 import os
 import sys
 
@@ -8,8 +7,6 @@ job = snakemake  # noqa: F821 (Snakemake defines it)
 # Numerical libraries take every core unless told otherwise before they are imported.
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
-# Most jobs are short, and collecting garbage while the libraries load takes a fifth of their time.
-gc.set_threshold(100_000)
 
 from regcea.steps.run import Job, run  # noqa: E402
 
@@ -25,7 +22,7 @@ run(
         memory_mb=job.resources.mem_mb,
     )
 )
-# Every file is closed. Taking the libraries down one by one would add half a second to each job.
+# Every file is closed. Taking the libraries down one by one would add a tenth or more to a short job.
 sys.stdout.flush()
 sys.stderr.flush()
 os._exit(0)
