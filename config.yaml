@@ -58,7 +58,7 @@ analyses:
 
     psa:
       draws: 2000
-      symptom_loss: {sd: 0.28, n: 104}      # Zethraeus and others (1997)
+      symptom_loss: {sd: 0.28, n: 104}      # Zethraeus (1998), chapter 3
       # The published tables give no uncertainty. These coefficients of variation are assumptions; 0 holds fixed.
       assume: {incidence: 0.1, event_mortality: 0.1, event_costs: 0.2, quality_loss: 0.2, added_years_costs: 0}
 

@@ -6,6 +6,7 @@ background: other_cause
 memory: history
 combine: {mortality: highest, quality: lowest, cost: highest}
 risk_group: fractures
+symptom_survey: {sd: 0.28, n: 104}    # time trade-off gains: Zethraeus (1998), chapter 3
 
 # Codes are those of Table A3. `register_costs` are the direct costs that the paper took from the register.
 # Fractures have no codes: most wrist and vertebral fractures are never admitted.

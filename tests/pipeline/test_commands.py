@@ -41,6 +41,13 @@ def test_check_reports_config_tables_and_deliveries_at_once(tmp_path):
     assert all(said in printed for said in ("publishd", "a13_weibull.csv", "delivery.yaml"))
 
 
+def test_a_real_delivery_called_synthetic_is_refused_before_it_is_overwritten(tmp_path):
+    new_study(tmp_path)
+    (tmp_path / "raw/registers/synthetic").mkdir()
+    (tmp_path / "raw/registers/synthetic/delivery.yaml").write_text("covers: [1997-01-01, 2001-12-31]")
+    assert "Give your own delivery another name" in regcea(tmp_path, "check", fails=True)
+
+
 def test_check_finds_an_age_that_the_tables_do_not_cover(tmp_path):
     study = tiny_study(tmp_path)
     edit_config(study, {"analyses": {"hrt": {"populations": {"intact_50": {"age": 45}}}}})

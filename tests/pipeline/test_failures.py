@@ -65,7 +65,7 @@ def test_a_killed_run_leaves_the_old_results_whole_and_the_next_is_correct(tmp_p
     pd.testing.assert_frame_equal(load(study).table("cea").drop(columns="scenario"), expected.drop(columns="scenario"))
     pd.testing.assert_frame_equal(old.table("cea"), old_cea)
     assert len(list((study / "results/runs").iterdir())) == 2
-    assert "Nothing to be done" in snakemake(study)
+    assert "Nothing to be done" in snakemake(study) and not list((study / "derived").rglob(".[0-9]*"))
 
     parts = load(study).table("attribution", from_run=old.run).set_index("component")["change_in_delta_cost"]
     assert parts.sum() == pytest.approx(expected["delta_cost"].item() - old_cea["delta_cost"].item())

@@ -37,7 +37,7 @@ def test_where_did_this_number_come_from(small_study):
     fit, result, verified = follow("docs/audit.md", small_study).values()
     counts = load(small_study).table("filters", event="stroke", job="index_events input_set=register")["rows"]
     assert len(counts) == 6 and all(f"{count:,}" in fit for count in counts)
-    assert "angina" not in fit and "SYNTHETIC" in fit
+    assert "cost_per_drg_point: 30000" in fit and "angina" not in fit and "SYNTHETIC" in fit
     for printed in (fit, result):
         places = [
             re.search(rf"^\d+\. {step}", printed, re.MULTILINE).start()

@@ -97,8 +97,10 @@ def test_the_results_list_what_is_estimated_assumed_and_fixed(draws):
         "assumed",
         "fixed",
     )
-    fixed = Draws(hrt("psa", psa={"assume": NONE, "symptom_loss": None}), range(10))
+    fixed = Draws(hrt("psa", psa={"assume": NONE, "symptom_loss": {"sd": 0}}), range(10))
     assert {name.split(".")[0] for name in fixed.values} == {"rr"}
+    unstated = Draws(hrt("psa", psa={"assume": None, "symptom_loss": None}), range(10))
+    assert {name.split(".")[0] for name in unstated.values} == {"rr", "symptom_loss"}
 
 
 def test_a_draw_is_the_same_in_whichever_job(draws):

@@ -95,8 +95,12 @@ def _steps(results: Results, order: list[str], follows: dict[str, list[str]], ro
     other_events = events - set(rows["event"]) if "event" in rows and "analysis" not in rows else set()
     for name in order:
         job, own = jobs.loc[name], files[files["job"] == name]
-        if ((own["role"] == "output") & (own["name"] == "data_quality")).any():
-            counts = quality[quality["input_set"] == json.loads(job["wildcards"])["input_set"]]
+        written, wildcards = set(own.loc[own["role"] == "output", "name"]), json.loads(job["wildcards"])
+        settings = _relevant(json.loads(job["settings"]), rows, other_events)
+        if "deliveries" in written:  # what delivery.yaml said
+            settings |= results.table("deliveries", **wildcards).iloc[0].dropna().map(_plain).to_dict()
+        if "data_quality" in written:
+            counts = quality[quality["input_set"] == wildcards["input_set"]]
             counts = counts[["delivery", "file", "outcome", "reason", "rows"]]
         else:
             counts = filters[(filters["job"] == name) & ~filters["event"].isin(other_events)]
@@ -108,12 +112,16 @@ def _steps(results: Results, order: list[str], follows: dict[str, list[str]], ro
             method=job["method"],
             started=f"{job['started']:%Y-%m-%d %H:%M:%S} UTC",
             libraries=json.loads(job["libraries"]),
-            settings=_relevant(json.loads(job["settings"]), rows, other_events),
+            settings=settings,
             follows=follows.get(name, []),
             counts=counts,
             raw_files=raw,
             code=code,
         )
+
+
+def _plain(value: Any) -> Any:
+    return value.date() if isinstance(value, pd.Timestamp) else value.item() if hasattr(value, "item") else value
 
 
 def _relevant(settings: Any, rows: pd.DataFrame, other_events: set[str], key: str = "") -> Any:

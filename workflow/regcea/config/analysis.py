@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from regcea.config.case import Method, Patients
+from regcea.config.definition import Survey
 from regcea.config.input_set import Age
 from regcea.config.therapy import Amount
 from regcea.settings import BLOCK, NUMBER, NUMBER_OR_BLOCK, Label, Name, Settings, Share
@@ -17,13 +18,6 @@ MOST_POPULATIONS = 200
 class Population(Patients):
     therapies: Annotated[list[Label], Field(min_length=1, max_length=50)]
     """The therapies compared with `no_treatment` and with each other."""
-
-
-class Survey(Settings):
-    sd: Annotated[float, Field(gt=0, le=1)]
-    """Standard deviation between respondents."""
-    n: Annotated[int, Field(ge=2)]
-    """Number of respondents."""
 
 
 class Assumptions(Settings):
@@ -47,7 +41,7 @@ class Psa(Settings):
     draws_per_job: Annotated[int, Field(ge=1)] = 500
     """Draws in one Snakemake job. It does not change any result."""
     symptom_loss: Survey | None = None
-    """The survey behind `symptom_loss`. Without one it is held fixed."""
+    """The survey behind `symptom_loss`. Default: the definition's `symptom_survey`."""
     assume: Assumptions = Assumptions()
     """Coefficients of variation for values that come with no uncertainty. 0 holds them fixed."""
 

@@ -11,6 +11,7 @@ from regcea.config.evidence_checks import evidence_faults
 from regcea.config.plan import BASE, NO_TREATMENT
 from regcea.config.study import Study
 from regcea.errors import ConfigError, Problems, nearest
+from regcea.files.yaml import read_yaml
 
 MOST_CASES = 20_000
 MOST_PSA_JOBS = 2_000
@@ -64,6 +65,12 @@ def _names(study: Study, folder: Path) -> Iterator[str]:
     published, delivered = _folders(folder / "raw/published"), _folders(folder / "raw/registers") | {SYNTHETIC}
     if NO_TREATMENT in config.therapies:
         yield f"therapies.{NO_TREATMENT}: that name is taken by the strategy without therapy."
+    own = folder / "raw/registers" / SYNTHETIC / "delivery.yaml"
+    if SYNTHETIC in study.deliveries and own.is_file() and read_yaml(own).get("synthetic") is not True:
+        yield (
+            f"{own} is not marked synthetic, yet the generated delivery of that name would overwrite it. "
+            "Give your own delivery another name."
+        )
     yield from _repeated("input_sets", config.input_sets)
     yield from _repeated("analyses", config.analyses)
     for name, chosen in config.input_sets.items():

@@ -11,7 +11,7 @@ from regcea import shipped
 from regcea.errors import ConfigError, nearest
 from regcea.files.yaml import read_yaml
 from regcea.registers.codes import code_range
-from regcea.settings import Label, Settings, merge, parse
+from regcea.settings import Label, Settings, Share, merge, parse
 
 MOST_EVENTS = 30
 Phase = Literal["first", "later"]
@@ -80,6 +80,13 @@ class Combine(Settings):
     """`highest` takes the event whose direct plus indirect cost is highest."""
 
 
+class Survey(Settings):
+    sd: Share
+    """Standard deviation between respondents. 0 holds the loss fixed."""
+    n: Annotated[int, Field(ge=1)]
+    """Number of respondents."""
+
+
 class Definition(Settings):
     title: Label = "Untitled model"
     """Its name in the report."""
@@ -95,6 +102,8 @@ class Definition(Settings):
     """How the events in a history join."""
     risk_group: EventName | None = None
     """The event or group that a population's `relative_risk` applies to when it is one number."""
+    symptom_survey: Survey | None = None
+    """The survey that gives `symptom_loss` its uncertainty. Without one, here or under `psa`, it is held fixed."""
     events: Annotated[dict[EventName, Event], Field(min_length=1, max_length=MOST_EVENTS)]
     """The events, by name."""
 

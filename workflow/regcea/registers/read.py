@@ -113,6 +113,8 @@ def _overview(delivery: Delivery, priced: bool) -> pd.DataFrame:
         "first_index_year": delivery.index_years[0],
         "last_index_year": delivery.index_years[1],
         "price_year": delivery.price_year if priced else None,
+        "cost_per_drg_point": delivery.cost_per_drg_point if delivery.priced_by_drg else None,
+        "exchange_rate": delivery.exchange_rate,
         "synthetic": delivery.synthetic,
     }
-    return pd.DataFrame([row]).astype({"price_year": "Int32"})
+    return pd.DataFrame([row]).astype({"price_year": "Int32", "cost_per_drg_point": "Float64"})

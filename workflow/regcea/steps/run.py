@@ -15,7 +15,6 @@ import inspect
 import json
 import os
 import platform
-import shutil
 import sys
 import time
 import traceback
@@ -34,7 +33,7 @@ from pydantic import TypeAdapter
 from regcea.errors import RegceaError
 from regcea.steps import progress
 from regcea.steps.fingerprints import code_of, files_under, libraries_of, sha256
-from regcea.steps.lock import current_run
+from regcea.steps.lock import current_run, remove
 from regcea.steps.logs import FAILED
 from regcea.steps.record import CONFIDENTIAL, File, Record
 
@@ -74,8 +73,8 @@ def run(job: Job) -> None:
             for key, draft in drafts.items():
                 draft.replace(outputs[key])
         finally:
-            for draft in filter(Path.exists, drafts.values()):
-                shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
+            for draft in drafts.values():
+                remove(draft)
 
     record = Record(
         rule=job.rule,

@@ -86,10 +86,10 @@ class Draws:
         return log_normal(self._uniforms.of("rr", key, effect.rr, *effect.ci), effect.rr, *effect.ci)
 
     def _symptoms(self) -> Iterator[Uncertain]:
-        survey = self._psa.symptom_loss
+        survey = self._psa.symptom_loss or self._evaluator.plan.definition.symptom_survey
         for loss in sorted({case.symptom_loss for case in self.cases.values()} - {0}):
             label = _symptom_label(loss)
-            if survey:
+            if survey and survey.sd:
                 values = {label: beta(self._uniforms.of("symptom_loss"), loss, survey.sd / np.sqrt(survey.n))}
                 yield Uncertain("symptom_loss", label, "data", "beta, from the survey's standard error", values)
             else:

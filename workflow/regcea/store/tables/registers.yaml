@@ -7,6 +7,8 @@ deliveries:
     first_index_year: [INTEGER, First calendar year in which events are counted]
     last_index_year: [INTEGER, Last calendar year in which events are counted]
     price_year: [INTEGER, Year whose prices the costs are in; null if stays have no cost]
+    cost_per_drg_point: [DOUBLE, "Cost of a stay of weight 1, in the delivery's currency; null without DRG pricing"]
+    exchange_rate: [DOUBLE, "One unit of the delivery's currency in that of the published tables"]
     synthetic:
 
 data_quality:
