@@ -18,7 +18,8 @@ PLANTED = "QZX77"
 def lighter(small_study, folder):
     study = copy_of(small_study, folder)
     keep_only(study, "analyses", "hrt", "populations", names=["intact_50"])
-    edit_config(study, {"analyses": {"hrt": dict.fromkeys(["psa", "one_way", "thresholds"])}})
+    analyses = {"hrt": dict.fromkeys(["psa", "one_way", "thresholds"]), "osteoporosis": None}
+    edit_config(study, {"analyses": analyses, "input_sets": {"sweden_2004": None}})
     return study
 
 
