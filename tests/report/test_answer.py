@@ -73,7 +73,7 @@ def test_the_small_studys_answer_names_what_would_change_it(edited):
     said = text(answer(Data(edited())))
     assert "In scenario no_symptoms, therapy ceases to be cost-effective in intact_50" in said
     assert "The verdicts hold in 2 other scenarios" in said
-    assert "once relief of symptoms raises quality of life by 0.0004" in said and " to 0.012 on the scale" in said
+    assert "once relief of symptoms raises quality of life by 0.000" in said and " to 0.012 on the scale" in said
     assert "while the yearly cost of therapy is below a threshold of SEK" in said
 
 

@@ -1,7 +1,7 @@
 """The script of every rule: hands Snakemake's job to regcea.steps.run."""
 
+import gc
 import os
-import sys
 
 job = snakemake  # noqa: F821 (Snakemake defines it)
 # Numerical libraries take every core unless told otherwise before they are imported.
@@ -22,7 +22,5 @@ run(
         memory_mb=job.resources.mem_mb,
     )
 )
-# Every file is closed. Taking the libraries down one by one would add a tenth or more to a short job.
-sys.stdout.flush()
-sys.stderr.flush()
-os._exit(0)
+# Spares Python a search for garbage among all the libraries' objects as it exits.
+gc.freeze()
