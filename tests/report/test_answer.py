@@ -3,6 +3,7 @@
 import pytest
 from markupsafe import Markup
 
+from regcea import load
 from regcea.report.data import Data
 from regcea.report.document import Caution, Findings
 from regcea.report.paper_tables import paper_tables
@@ -103,3 +104,10 @@ def test_a_comparison_does_not_read_as_a_reproduction(edited):
 def test_rounding_never_claims_certainty_or_a_negative_zero():
     assert [percent(share) for share in (0, 0.0001, 0.5, 0.9999, 1)] == ["0%", "<0.1%", "50.0%", ">99.9%", "100%"]
     assert [number(value) for value in (-1e-15, 0.00005, -1234.56)] == ["0", "0.00005", "−1,235"]
+
+
+def test_the_answer_gives_the_intervention_thresholds_of_the_database(edited, small_study):
+    youngest = load(small_study).table("intervention_thresholds", age=50).iloc[0]
+    risk, probability = youngest["relative_risk"], youngest["ten_year_risk"]
+    said = f"from a relative risk of {risk:.2f} at age 50 (a ten-year probability of {probability:.1%})"
+    assert said in text(answer(Data(edited())))

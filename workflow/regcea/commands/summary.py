@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from regcea.audit.small_differences import small_differences
 from regcea.commands.text import SYNTHETIC_WARNING, table
 from regcea.config.plan import BASE
 from regcea.store.manifest import DATABASE, RESULTS, RUNS
@@ -38,3 +39,8 @@ def summary(results: Results) -> Iterator[str]:
     yield f"Database   {RESULTS / DATABASE}"
     yield f"Tables     {RESULTS / 'tables.xlsx'} and {RESULTS / 'tables'}"
     yield f"Kept as    {RUNS / results.run}"
+    if close := small_differences(results, RUNS):
+        yield (
+            "\nBefore results/ leaves this machine: some counts of patients differ by fewer than 5, so a small count "
+            f"can be worked out by comparing with {', '.join(close)}."
+        )
