@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from input_builders import derive
+from input_builders import PUBLISHED, derive
 
 HERE = Path(__file__).parent
-MORTALITY = pd.read_csv(HERE / "hrt2004_derived_mortality_per_1000.csv", index_col="age")
+MORTALITY = pd.read_csv(PUBLISHED / "zethraeus_2004/hrt2004_derived_mortality_per_1000.csv", index_col="age")
 FRACTURES = pd.read_csv(HERE / "t01_fracture_incidence_per_1000.csv", index_col="age")
 REFERENCE_MODEL = {
     "background": "all_cause",
