@@ -15,7 +15,7 @@ AT_60 = dict.fromkeys(["intact_50", "intact_55", "hysterectomised_50", "hysterec
 
 
 def outcomes(evaluator, numbers):
-    return run_draws(evaluator, Draws(evaluator, numbers), numbers, EFFORT)
+    return run_draws(evaluator, Draws(evaluator, numbers), EFFORT)
 
 
 def test_chunks_in_any_order_and_other_populations_change_nothing():

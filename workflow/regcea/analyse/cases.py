@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from regcea.analyse.inputs import ByAge
 from regcea.config import therapy as configured
-from regcea.config.case import Case
+from regcea.config.case import Case, Method
 from regcea.config.definition import Definition
+from regcea.derive.incidence import logistic
 from regcea.errors import ConfigError, nearest
 from regcea_model.compare import Comparison, Exact, PrecisionError, compare, compare_precisely
 from regcea_model.decision import judge
@@ -46,8 +47,8 @@ def solve(case: Case, setup: Setup, simulation: Simulation) -> Comparison:
         raise ConfigError(f"precision: {case.precision} is out of reach: {error}. Ask for less.") from None
 
 
-def is_exact(case: Case, rules: Rules) -> bool:
-    return case.solver == "auto" and not rules.needs_memory
+def is_exact(method: Method, rules: Rules) -> bool:
+    return method.solver == "auto" and not rules.needs_memory
 
 
 def differences(case: Case, comparison: Comparison) -> dict[str, Difference]:
@@ -60,7 +61,7 @@ def differences(case: Case, comparison: Comparison) -> dict[str, Difference]:
     return found
 
 
-def set_up(case: Case, inputs: ByAge, definition: Definition, rules: Rules | None = None) -> Setup:
+def set_up(case: Case, inputs: ByAge, definition: Definition, rules: Rules) -> Setup:
     """Stage t is age `case.age + t`, up to the model's last age or the horizon."""
     if case.age < inputs.ages[0]:
         raise ConfigError(f"age: the input set covers this model from age {inputs.ages[0]}, not from {case.age}.")
@@ -79,7 +80,7 @@ def set_up(case: Case, inputs: ByAge, definition: Definition, rules: Rules | Non
         direct=direct,
         # Left out here, so that "the highest cost" is chosen among the costs that count.
         indirect=indirect * societal,
-        rules=rules or rules_of(definition),
+        rules=rules,
     )
 
     added_years = inputs.added_years[stages] if societal and case.added_years_costs else np.zeros(model.stages)
@@ -162,7 +163,7 @@ def logistic_risk(coefficients: dict[str, float], factors: dict[str, float], age
     z = np.zeros(len(ages))
     for term, coefficient in coefficients.items():
         z += coefficient * math.prod(values[factor.strip()] for factor in term.split("*"))
-    return np.exp(-np.logaddexp(0, -z))
+    return logistic(z)
 
 
 def _mortality(case: Case, inputs: ByAge, definition: Definition, stages: slice) -> Floats:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from regcea.analyse.cases import effects_of, rules_of
+from regcea.analyse.cases import effects_of, is_exact, rules_of
 from regcea.config.plan import Plan
 from regcea_model.model import FIRST, LATER
 
@@ -15,7 +15,7 @@ def describe(plan: Plan) -> dict[str, pd.DataFrame]:
         "model": analysis.model,
         "title": definition.title,
         "source": definition.source,
-        "solver": "simulation" if rules.needs_memory or analysis.solver == "simulation" else "exact",
+        "solver": "exact" if is_exact(analysis, rules) else "simulation",
         "last_age": definition.last_age,
         "memory": definition.memory,
         "perspective": analysis.perspective,

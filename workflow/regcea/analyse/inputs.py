@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from regcea.config.definition import Definition
+from regcea.config.definition import WELL, Definition
+from regcea.derive.bands import at_ages
 from regcea.errors import InputError, Problems
 from regcea_model.model import FIRST, LATER, Floats
 
 PHASES = {"first": FIRST, "later": LATER}
 KINDS = {"direct": 0, "indirect": 1}
-WELL = "well"
 
 
 class Inputs(NamedTuple):
@@ -87,7 +87,7 @@ def by_age(inputs: Inputs, definition: Definition) -> ByAge:
     ]
     ages = np.arange(int(max(first_ages)), definition.last_age + 1)
     background = inputs.background_mortality.set_index("age").reindex(ages)
-    well = banded(quality[quality["event"] == WELL], "weight", ages)
+    well = _banded(quality[quality["event"] == WELL], "weight", ages)
 
     arrays = ByAge(
         ages=ages,
@@ -102,7 +102,7 @@ def by_age(inputs: Inputs, definition: Definition) -> ByAge:
         well=well,
         loss=np.zeros((len(events), 2, len(ages))),
         costs=np.zeros((2, len(events), 2, len(ages))),
-        added_years=banded(inputs.added_years_costs, "cost", ages),
+        added_years=_banded(inputs.added_years_costs, "cost", ages),
     )
     for e, event in enumerate(events):
         if e not in arrays.risk_functions:
@@ -113,9 +113,9 @@ def by_age(inputs: Inputs, definition: Definition) -> ByAge:
             arrays.mortality[e] = _by_current_age(mortality[mortality["event"] == event], ages)
     for (event, phase), bands in quality.groupby(["event", "phase"]):
         if event != WELL:
-            arrays.loss[events.index(event), PHASES[phase]] = np.maximum(1 - banded(bands, "weight", ages) / well, 0)
+            arrays.loss[events.index(event), PHASES[phase]] = np.maximum(1 - _banded(bands, "weight", ages) / well, 0)
     for (event, phase, kind), bands in costs.groupby(["event", "phase", "kind"]):
-        arrays.costs[KINDS[kind], events.index(event), PHASES[phase]] = banded(bands, "cost", ages)
+        arrays.costs[KINDS[kind], events.index(event), PHASES[phase]] = _banded(bands, "cost", ages)
     _check(arrays, definition)
     return arrays
 
@@ -124,14 +124,8 @@ def floats(column: pd.Series) -> Floats:
     return np.array(column.to_numpy(dtype=float, na_value=np.nan))
 
 
-def band_of(bands: pd.DataFrame, ages: NDArray[np.int64]) -> NDArray[np.int64]:
-    """For each age, its band's position among `bands`, or -1 below them all. The last band runs on."""
-    order = np.argsort(floats(bands["age_from"]))
-    return np.append(order, -1)[np.searchsorted(floats(bands["age_from"])[order], ages, side="right") - 1]
-
-
-def banded(bands: pd.DataFrame, column: str, ages: NDArray[np.int64]) -> Floats:
-    return np.append(floats(bands[column]), np.nan)[band_of(bands, ages)]
+def _banded(bands: pd.DataFrame, column: str, ages: NDArray[np.int64]) -> Floats:
+    return floats(at_ages(bands, ages)[column])
 
 
 def _by_current_age(risks: pd.DataFrame, ages: NDArray[np.int64]) -> Floats:

@@ -14,6 +14,7 @@ from regcea.registers.codes import code_range
 from regcea.settings import Label, Settings, Share, merge, parse
 
 MOST_EVENTS = 30
+WELL = "well"  # in a table of quality weights, the row without any event
 Phase = Literal["first", "later"]
 T = TypeVar("T")
 
@@ -109,7 +110,7 @@ class Definition(Settings):
 
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
-        if clash := self.events.keys() & {"well", *(event.group for event in self.events.values())}:
+        if clash := self.events.keys() & {WELL, *(event.group for event in self.events.values())}:
             raise ValueError(f"events.{min(clash)}: an event cannot be called 'well' or share a group's name")
         used = {"risk_group": [self.risk_group] if self.risk_group else []}
         for name, event in self.events.items():

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from regcea.config.case import Rate
 from regcea.config.definition import Phase
-from regcea.config.input_set import Age
+from regcea.config.input_set import Age, Year
 from regcea.config.therapy import Amount
 from regcea.files.options import FileOptions
 from regcea.settings import Label, Name, Settings
@@ -17,7 +17,6 @@ from regcea.settings import Label, Name, Settings
 GENERATED = "synthetic"
 
 Positive = Annotated[float, Field(gt=0, le=1e12)]
-Year = Annotated[int, Field(ge=1900, le=2200)]
 Resamples = Annotated[int, Field(ge=100, le=100_000)]
 
 

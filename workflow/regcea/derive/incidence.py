@@ -44,4 +44,9 @@ def _logit_line(middle: Floats, rate: Floats, ages: Floats) -> Floats:
     logit, mean_age = np.log(rate / (1 - rate)), middle.sum() / len(middle)
     centred = middle - mean_age
     fitted = logit.sum() / len(logit) + centred @ logit / (centred @ centred) * (ages - mean_age)
-    return np.exp(-np.logaddexp(0, -fitted))
+    return logistic(fitted)
+
+
+def logistic(z: Floats) -> Floats:
+    """1 / (1 + exp(-z)), in a form that cannot overflow."""
+    return np.exp(-np.logaddexp(0, -z))

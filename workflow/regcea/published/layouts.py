@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from regcea.config.definition import WELL
 from regcea.errors import InputError, Problems, nearest
 from regcea.files.options import Column, Kind, plain
 from regcea.files.table import read_table
 from regcea.published.manifest import MANIFEST, PER, SIGN, Holds, TableFile
 
-WELL = "well"
 PHASES = ("first", "later")
 OLDEST = 120
 

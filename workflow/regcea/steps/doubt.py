@@ -12,10 +12,12 @@ from regcea.steps.record import read_record
 def forget_doubtful(records: Iterable[str]) -> None:
     """Those whose outputs were removed or edited; all, if Snakemake's memory of their settings is gone."""
     remembered = STATE / "remembered"
-    doubtful = map(Path, records) if remembered.exists() else Path("derived").rglob("*.json")
+    if remembered.exists():
+        doubtful = [path for path in map(Path, records) if path.exists() and not _intact(path)]
+    else:
+        doubtful = list(Path("derived").rglob("*.json"))
     for path in doubtful:
-        if path.exists() and not (remembered.exists() and _intact(path)):
-            path.unlink()
+        path.unlink()
     STATE.mkdir(parents=True, exist_ok=True)
     remembered.touch()
 

@@ -18,11 +18,11 @@ VALUE_OF_QALY = "willingness_to_pay"
 
 
 class Draws:
-    def __init__(self, evaluator: Evaluator, draws: range) -> None:
+    def __init__(self, evaluator: Evaluator, numbers: range) -> None:
         plan = evaluator.plan
         assert plan.analysis.psa
-        self._evaluator, self._psa, self._draws = evaluator, plan.analysis.psa, draws
-        self._uniforms = Uniforms(plan.seed, draws)
+        self._evaluator, self._psa, self.numbers = evaluator, plan.analysis.psa, numbers
+        self._uniforms = Uniforms(plan.seed, numbers)
         self.cases = {name: plan.case(name) for name in plan.analysis.populations}
         inputs = Sampler(evaluator.inputs, evaluator.by_age, plan.definition, self._psa.assume, self._uniforms)
         self.uncertain = [*self._relative_risks(), *self._symptoms(), *self._value_of_qaly(), *inputs.all()]
@@ -31,14 +31,14 @@ class Draws:
     def inputs(self, draw: int) -> ByAge:
         arrays = self._evaluator.by_age.copy()
         for put, values in self._puts:
-            put(arrays, values[draw - self._draws.start])
+            put(arrays, values[draw - self.numbers.start])
         return arrays
 
     def case(self, population: str, draw: int) -> Case:
         case = self.cases[population]
 
         def drawn(label: str, fixed: float) -> float:
-            return float(self.values[label][draw - self._draws.start]) if label in self.values else fixed
+            return float(self.values[label][draw - self.numbers.start]) if label in self.values else fixed
 
         therapies = {}
         for name, therapy in case.therapies.items():
@@ -55,9 +55,9 @@ class Draws:
         groups = [each.group for each in self.uncertain for _ in each.values]
         return pd.DataFrame(
             {
-                "draw": np.tile(np.array(self._draws) + 1, len(groups)),
-                "parameter_group": np.repeat(np.array(groups, dtype=object), len(self._draws)),
-                "parameter": np.repeat(np.array(list(self.values), dtype=object), len(self._draws)),
+                "draw": np.tile(np.array(self.numbers) + 1, len(groups)),
+                "parameter_group": np.repeat(np.array(groups, dtype=object), len(self.numbers)),
+                "parameter": np.repeat(np.array(list(self.values), dtype=object), len(self.numbers)),
                 "value": np.concatenate([np.empty(0), *self.values.values()]),
             }
         )

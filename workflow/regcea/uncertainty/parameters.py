@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from regcea.analyse.cases import scaled_mortality
-from regcea.analyse.inputs import KINDS, PHASES, WELL, ByAge, Inputs, band_of, floats
+from regcea.analyse.inputs import KINDS, PHASES, ByAge, Inputs, floats
 from regcea.config.analysis import Assumptions
-from regcea.config.definition import Definition
+from regcea.config.definition import WELL, Definition
+from regcea.derive.bands import band_of
 from regcea.derive.incidence import curve
 from regcea.derive.mortality import weibull_risk
 from regcea.uncertainty.distributions import Uniforms, beta, gamma, normal
@@ -147,7 +148,8 @@ class Sampler:
 
         Bands of different patients are independent. Other bands may come from one estimate, so they move together.
         """
-        base, band_by_age = getattr(self.base, array)[at], band_of(bands, self.base.ages)
+        bands = bands.sort_values("age_from")
+        base, band_by_age = getattr(self.base, array)[at], band_of(floats(bands["age_from"]), self.base.ages)
         known = np.append(floats(bands["se"]) > 0, False)[band_by_age]
         values, firsts = {}, []
         for position, label in enumerate(_labels(name, bands)):

@@ -35,7 +35,7 @@ def pilot(plan: Plan, inputs: list[Path], value_of_qaly: pd.DataFrame | None) ->
     evaluator = evaluator_for(plan, inputs, value_of_qaly)
     draws = Draws(evaluator, range(_PILOT_DRAWS))
     lives, pairs = 1.0, 1.0
-    for population, outcomes in run_draws(evaluator, draws, range(_PILOT_DRAWS), _FIRST_EFFORT).items():
+    for population, outcomes in run_draws(evaluator, draws, _FIRST_EFFORT).items():
         case = draws.cases[population]
         cost, qalys = case.precision.cost, case.precision.qalys
         enough = {"cost": cost, "qalys": qalys, "net_benefit": cost + case.willingness_to_pay * qalys}
@@ -57,11 +57,10 @@ def run_chunk(
 ) -> dict[str, pd.DataFrame]:
     """Cost and QALYs of every strategy in a range of draws. All strategies and populations share a draw."""
     evaluator = evaluator_for(plan, inputs, value_of_qaly)
-    numbers = range(first - 1, last)
-    draws = Draws(evaluator, numbers)
+    draws = Draws(evaluator, range(first - 1, last))
     simulation = replace(_FIRST_EFFORT, lives=int(effort["lives"].iloc[0]), pairs=int(effort["pairs"].iloc[0]))
     frames = []
-    for population, outcomes in run_draws(evaluator, draws, numbers, simulation).items():
+    for population, outcomes in run_draws(evaluator, draws, simulation).items():
         strategies = [NO_TREATMENT, *draws.cases[population].therapies]
         keys = [range(first, last + 1), strategies, range(outcomes.shape[2])]
         index = pd.MultiIndex.from_product(keys, names=["draw", "strategy", "replicate"])
@@ -75,28 +74,28 @@ def run_chunk(
     }
 
 
-def run_draws(evaluator: Evaluator, draws: Draws, numbers: range, effort: Simulation) -> dict[str, Floats]:
+def run_draws(evaluator: Evaluator, draws: Draws, effort: Simulation) -> dict[str, Floats]:
     """By population, [draw, strategy, replicate, cost | QALYs]."""
     base = {name: evaluator.set_up(case).model for name, case in draws.cases.items()}
-    exact = is_exact(next(iter(draws.cases.values())), evaluator.rules)
+    exact = is_exact(evaluator.plan.analysis, evaluator.rules)
     precise = (
         {} if exact else {name: _mean(Remembering(evaluator.simulation).trace(model)) for name, model in base.items()}
     )
     # Populations that differ only in their therapies or symptoms share their untreated lives.
-    twin = {
+    same_as = {
         name: next(other for other in base if np.array_equal(base[other].incidence, model.incidence))
         for name, model in base.items()
     }
 
     outcomes: dict[str, list[Floats]] = {name: [] for name in base}
-    for draw in progress(numbers, "draws"):
+    for draw in progress(draws.numbers, "draws"):
         inputs, simulation = draws.inputs(draw), replace(effort, seed=(evaluator.plan.seed, draw + 1))
         untreated: dict[str, Trace] = {}
         for name in base:
             setup = evaluator.set_up(draws.case(name, draw), inputs)
-            if not exact and twin[name] not in untreated:
+            if not exact and same_as[name] not in untreated:
                 untreated[name] = simulation.trace_near(setup.model, base[name], precise[name])
-            comparison = compare(*setup, Exact() if exact else simulation, untreated.get(twin[name]))
+            comparison = compare(*setup, Exact() if exact else simulation, untreated.get(same_as[name]))
             outcomes[name].append(comparison.outcomes[:, :, _PAIR])
     return {name: np.array(values) for name, values in outcomes.items()}
 

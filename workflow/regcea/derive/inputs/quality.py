@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from regcea.config.definition import WELL
 from regcea.derive.bands import band_faults, label, lay_over, running_on
 from regcea.derive.frames import as_table, stack
 from regcea.derive.inputs.sources import read_evidence
 from regcea.errors import InputError, Problems
-from regcea.published.layouts import WELL
 from regcea.published.tables import Published
 
 _KEYS = ["event", "phase"]
